@@ -1,0 +1,15 @@
+// Positions are in scene space: world space, recentred and scaled to about unit size.
+// Pixels count from the middle of the picture, with y down, so row 0 of every target is the top row.
+#include "common/math.glsl"
+
+uniform mat4 u_projection;  // position -> (X, Y, W, depth), where (X / W, Y / W) is its place in pixels
+uniform vec2 u_size;        // of the picture, in pixels
+uniform vec4 u_eye;         // homogeneous: an orthographic eye is a direction, with w = 0
+
+vec4 project(vec3 position) {
+    return u_projection * vec4(position, 1.0);
+}
+
+vec3 toward_eye(vec3 position) {
+    return unit(u_eye.xyz - position * u_eye.w);
+}

@@ -1,0 +1,14 @@
+// normalize is undefined for a zero vector; this gives zero.
+vec3 unit(vec3 v) {
+    float squared = dot(v, v);
+    return squared > 0.0 ? v * inversesqrt(squared) : vec3(0.0);
+}
+
+// max(x, 0)^n for a cosine x. pow is undefined for x < 0 and for 0^0, and rounding can put x above 1.
+float cosine_power(float x, float n) {
+    return x > 0.0 ? pow(min(x, 1.0), n) : float(n == 0.0);
+}
+
+float cross2(vec2 a, vec2 b) {
+    return a.x * b.y - a.y * b.x;
+}

@@ -1,0 +1,10 @@
+// The native depth, linear in 1 / z, spends nearly all its bits beside the near plane. When that plane is very
+// close, as with the eye inside a model, log z keeps the same relative precision everywhere. Writing gl_FragDepth
+// turns the early depth test off, so it is done only then.
+uniform vec2 u_log_depth;  // 1 / near, and 1 / log2(far / near)
+
+void write_depth() {
+#if LOG_DEPTH
+    gl_FragDepth = log2(u_log_depth.x / gl_FragCoord.w) * u_log_depth.y;
+#endif
+}

@@ -1,0 +1,20 @@
+// The forward path: shade each fragment as it passes the depth test.
+#include "common/table.glsl"
+#include "visibility/zbuffer.glsl"
+#include "visibility/log_depth.glsl"
+
+uniform isampler2D u_scene_order;  // triangles are drawn grouped by material
+uniform int u_first;               // of this draw call
+
+in CORNER corner;
+layout(location = 0) out vec4 light;
+layout(location = 1) out int face;  // its number in the scene plus 1, since 0 is an empty pixel
+
+void main() {
+    Point p = Point(corner.position, corner.normal, corner.color);
+    light = vec4(at_pixel(material(), p, corner.from_vertices, corner.from_facet), 1.0);
+#if FACES
+    face = texelFetch(u_scene_order, cell(u_first + gl_PrimitiveID), 0).r + 1;
+#endif
+    write_depth();
+}

@@ -1,0 +1,130 @@
+"""Flags, derived from the catalogue."""
+
+import argparse
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, NoReturn
+
+from viewer.cli.console import say
+from viewer.core.errors import Error, shown, suggestion, within
+from viewer.formats.load import load_scene
+from viewer.pipeline.prepare import apply_options
+from viewer.scene.catalogue import MOST_PANES, OPTIONS, Option, Options, options_of, parse_options
+from viewer.scene.kinds import Choice, Flag, from_text, to_text
+from viewer.scene.model import Scene
+from viewer.scene.options import Camera, Detail, Material, Placement, Settings, Window, World
+from viewer.scene.spelling import read_pairs
+
+SCENE_HELP = "a model (.obj, .ply, .stl), a scene file (.toml), or a built-in name from 'shadebench list'"
+_GROUPS = {
+    Settings: "rendering",
+    Camera: "camera",
+    World: "world and lights",
+    Material: "every material",
+    Detail: "every object",
+    Placement: "every object",
+    Window: "panes",
+}
+
+
+class Parser(argparse.ArgumentParser):
+    """Reports a mistake in one line, as an Error, in place of a page of usage."""
+
+    def __init__(self, prog: str, description: str | None) -> None:
+        super().__init__(prog, description=description, allow_abbrev=False)
+        self._groups: dict[str, Any] = {}
+
+    def error(self, message: str) -> NoReturn:
+        if unknown := re.match(r"unrecognized arguments: (?:.* )?(--[^\s=]+)", message):
+            hint = suggestion(unknown[1], self._option_string_actions) or f" '{self.prog} --help' lists them."
+            raise Error(f"unknown option {shown(unknown[1])}.{hint}")
+        raise Error(f"{message}. See '{self.prog} --help'.")
+
+    def group(self, home: type) -> Any:
+        if _GROUPS[home] not in self._groups:
+            self._groups[_GROUPS[home]] = self.add_argument_group(_GROUPS[home])
+        return self._groups[_GROUPS[home]]
+
+    def add_flags(self, options: Iterable[Option]) -> None:
+        for option in options:
+            summary = option.summary + (f": {', '.join(option.kind.names)}" if isinstance(option.kind, Choice) else "")
+            summary += "" if option.default is None else f" (default: {to_text(option.default)})"
+            how: dict[str, Any] = {"type": from_text, "metavar": "X"}
+            if isinstance(option.kind, Flag):
+                how = {"action": argparse.BooleanOptionalAction}
+            self.group(option.home).add_argument(option.flag, help=summary.replace("%", "%%"), **how)
+
+    def add_scene(self, optional: bool = False) -> None:
+        """SCENE, and every option that can override it."""
+        self.usage = f"%(prog)s {'[SCENE]' if optional else 'SCENE'} [options]"
+        self.add_argument("scene", metavar="SCENE", nargs="?" if optional else None, help=SCENE_HELP)
+        self.add_flags(OPTIONS.values())
+        self.group(World).add_argument(
+            "--light",
+            action="append",
+            metavar="KEYS",
+            help="a light, as in type=point,position=3,4,5; repeat it for more, or say none. They replace the scene's",
+        )
+
+    def add_panes(self) -> None:
+        self.group(Window).add_argument(
+            "--pane",
+            action="append",
+            metavar="OPTIONS",
+            help=f"a pane and its own options, as in shading=phong,ns=80; repeat it for up to {MOST_PANES}",
+        )
+        self.add_flags(options_of(Window).values())
+
+    def add_json(self, what: str) -> None:
+        self.add_argument("--json", action="store_true", help=f"print {what} as JSON")
+
+
+def joined_negatives(words: list[str]) -> list[str]:
+    """`--eye -1,2,3` as `--eye=-1,2,3`, since argparse would take the vector for a flag."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-\.?\d", word):
+            joined[-1] += "=" + word
+        else:
+            joined.append(word)
+    return joined
+
+
+def given_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    given = {name: getattr(arguments, name, None) for name in OPTIONS}
+    if lights := getattr(arguments, "light", None):
+        with within("--light"):
+            given["lights"] = [read_pairs(light) for light in lights if light != "none"]
+    return parse_options(given)
+
+
+def given_panes(arguments: argparse.Namespace) -> tuple[Options, ...]:
+    texts = getattr(arguments, "pane", None) or []
+    if len(texts) > MOST_PANES:
+        raise Error(f"there are {len(texts)} panes, and the limit is {MOST_PANES}.")
+    with within("--pane"):
+        return tuple(parse_options(read_pairs(text)) for text in texts)
+
+
+def load_with_warnings(source: str) -> Scene:
+    scene = load_scene(source)
+    for warning in scene.warnings:
+        say(f"warning: {warning}")
+    return scene
+
+
+class Overrides:
+    """What the command line says about a scene. It is checked at once, before any slow loading."""
+
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        self.options = given_options(arguments)
+        self.panes = given_panes(arguments)
+        window = {option: getattr(arguments, name, None) for name, option in options_of(Window).items()}
+        self._window = {option.name: option.parse(value) for option, value in window.items() if value is not None}
+
+    def applied_to(self, scene: Scene) -> Scene:
+        """A flag beats the scene file, and so the file's panes too. A --pane beats both."""
+        own = tuple({name: value for name, value in pane.items() if name not in self.options} for pane in scene.panes)
+        scene = replace(scene, panes=self.panes or own, window=replace(scene.window, **self._window))
+        return apply_options(scene, self.options)

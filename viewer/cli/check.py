@@ -1,0 +1,82 @@
+"""Hold the GPU's picture against the CPU reference's.
+
+With no SCENE, every method is run on the built-in scenes. The exit status is 1 if any picture differs.
+"""
+
+import argparse
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from viewer.cli.arguments import Overrides, Parser, load_with_warnings
+from viewer.cli.console import print_json, print_table, progress, say_notes
+from viewer.core.errors import Error
+from viewer.formats.images import require_suffix, write_image
+from viewer.lab.compare import Tile, sheet
+from viewer.pipeline.engine import Engine
+from viewer.pipeline.prepare import Preparer, apply_options
+from viewer.scene.catalogue import Options
+from viewer.scene.model import Scene
+from viewer.scene.spelling import spell_pairs
+
+_COLUMNS = ("covered", "face_wrong", "face_excused", "color_wrong", "color_excused", "color_error")
+
+
+def declare(parser: Parser) -> None:
+    parser.add_argument("-o", "--output", type=Path, help="save both pictures, and a map of where they differ")
+    parser.add_json("the results")
+    parser.add_scene(optional=True)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from viewer.lab.check import cross_check, verdict_map
+
+    overrides = Overrides(arguments)
+    if overrides.options.get("backend") == "cpu":
+        raise Error("check compares the two back ends, so it cannot keep to the CPU. Leave --backend out.")
+    if arguments.output:
+        require_suffix(arguments.output)
+    cases = _cases(arguments.scene, overrides)
+
+    preparer, results, stats, worst = Preparer(), [], [], None
+    with closing(Engine()) as engine, progress("checking") as monitor:
+        driver = engine.gpu.driver
+        for (name, scene, options), part in monitor.each(cases):
+            verdict = cross_check(engine, preparer.shot(apply_options(scene, options)), part)
+            results.append({"scene": name, "options": _spelt(overrides.options | dict(options)), **verdict.summary()})
+            stats.append(verdict.gpu.stats)
+            worst = verdict if worst is None or (worst.passed and not verdict.passed) else worst
+    assert worst is not None
+
+    if arguments.output:
+        tiles = [Tile(worst.gpu.image, "GPU", driver), Tile(worst.reference.image, "CPU reference", "float64")]
+        write_image(sheet([*tiles, Tile(verdict_map(worst), "Verdict", "red: wrong; blue: excused")]), arguments.output)
+    say_notes(stats)
+    if arguments.json:
+        print_json({"passed": worst.passed, "driver": driver, "tolerance": worst.tolerance.levels, "results": results})
+    else:
+        _print(results, f"on {driver}, with colour held to {worst.tolerance.levels}/255")
+    return 0 if worst.passed else 1
+
+
+def _cases(source: str | None, overrides: Overrides) -> list[tuple[str, Scene, Options]]:
+    from viewer.lab.matrix import SIZE, built_in_cases
+
+    if source is not None:
+        return [(source, overrides.applied_to(load_with_warnings(source)), {})]
+    cases = built_in_cases(overrides.options)
+    scenes = {name: apply_options(load_with_warnings(name), {"size": SIZE}) for name in dict(cases)}
+    return [(name, overrides.applied_to(scenes[name]), options) for name, options in cases]
+
+
+def _spelt(options: Options) -> str:
+    return spell_pairs({name: value for name, value in options.items() if name != "lights"})
+
+
+def _print(results: list[dict[str, Any]], conditions: str) -> None:
+    header = ["scene", "options", *(name.replace("_", "\n") for name in _COLUMNS), "result"]
+    rows = [
+        [r["scene"], r["options"], *(r[name] for name in _COLUMNS), "pass" if r["passed"] else "FAIL"] for r in results
+    ]
+    print_table(header, rows)
+    print(f"\n{sum(result['passed'] for result in results)} of {len(results)} agree with the reference, {conditions}.")

@@ -1,0 +1,47 @@
+"""Draw labelled panes side by side, as a picture or a web page.
+
+With no --pane, they are the scene's own, or else Gouraud beside Phong. --size is that of each pane.
+"""
+
+import argparse
+from contextlib import closing
+from pathlib import Path
+
+from viewer.cli.arguments import Overrides, Parser, load_with_warnings
+from viewer.cli.console import print_json, progress, say_notes
+from viewer.formats.images import require_suffix, write_image
+from viewer.lab import labels
+from viewer.lab.compare import DEFAULT_PANES, Tile, arrange, sheet
+from viewer.lab.report import write_report
+from viewer.pipeline.engine import Engine
+from viewer.pipeline.prepare import Preparer, apply_options
+from viewer.scene.spelling import shell_line
+
+
+def declare(parser: Parser) -> None:
+    parser.add_argument("-o", "--output", type=Path, required=True, help="an image such as out.png, or out.html")
+    parser.add_json("each pane's stats")
+    parser.add_panes()
+    parser.add_scene()
+
+
+def run(arguments: argparse.Namespace) -> int:
+    overrides, suffix = Overrides(arguments), require_suffix(arguments.output, (".html", ".htm"))
+    scene = overrides.applied_to(load_with_warnings(arguments.scene))
+    panes = scene.panes or (({},) if "shading" in overrides.options else DEFAULT_PANES)
+    preparer, tiles, stats = Preparer(), [], []
+    with closing(Engine()) as engine, progress("drawing") as monitor:
+        for pane, part in monitor.each(panes):
+            frame = engine.draw(preparer.shot(apply_options(scene, pane)), monitor=part)
+            tiles.append(Tile(frame.image, labels.title(pane, frame.stats["shading"]), labels.subtitle(frame.stats)))
+            stats.append(frame.stats)
+
+    tiles = arrange(tiles, scene.window)
+    if suffix.startswith(".htm"):
+        write_report(arguments.output, Path(arguments.scene).name, tiles, stats, shell_line(arguments.words))
+    else:
+        write_image(sheet(tiles), arguments.output)
+    say_notes(stats)
+    if arguments.json:
+        print_json({"panes": stats})
+    return 0

@@ -1,0 +1,84 @@
+"""Say what this machine can do, and what to install for more."""
+
+import argparse
+import platform
+from contextlib import closing
+from dataclasses import asdict
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+from viewer.cli.arguments import Parser
+from viewer.cli.console import print_json
+from viewer.core.errors import UnsupportedError
+from viewer.formats.load import load_scene
+from viewer.pipeline.engine import Engine
+from viewer.pipeline.prepare import Preparer, apply_options
+
+_PACKAGES = ("shadebench", "numpy", "numba", "moderngl", "glfw", "imgui-bundle")
+_ALLOWS = {
+    0: "The CPU reference draws every picture. There is no window, and no cross-check.",
+    330: "Every method runs on the GPU.",
+    410: "Every method runs on the GPU.",
+    430: "Every method runs on the GPU.",
+}
+
+
+def declare(parser: Parser) -> None:
+    parser.add_json("the findings")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """A finding is not a failure, so the exit status is 0 even with no OpenGL."""
+    findings = {"python": platform.python_version(), "system": platform.platform(), "packages": _versions()}
+    findings |= _opengl() | {"window": _window()}
+    if arguments.json:
+        print_json(findings)
+    else:
+        _print(findings)
+    return 0
+
+
+def _versions() -> dict[str, str]:
+    versions = {}
+    for package in _PACKAGES:
+        try:
+            versions[package] = version(package)
+        except PackageNotFoundError:
+            versions[package] = "not installed"
+    return versions
+
+
+def _opengl() -> dict[str, Any]:
+    from viewer.gpu.context import Attempt, open_headless, version_text
+
+    attempts: list[Attempt] = []
+    driver, level, advice = None, 0, ""
+    with closing(Engine(lambda: open_headless(attempts))) as engine:
+        try:
+            driver = engine.gpu.driver
+            engine.draw(Preparer().shot(apply_options(load_scene("sphere"), {"size": (16, 16), "backend": "gpu"})))
+            level = engine.gpu.level
+        except UnsupportedError as error:
+            advice = str(error)
+    tried = [asdict(attempt) | {"level": version_text(attempt.level)} for attempt in attempts]
+    level_text = version_text(level) if level else None
+    return {"tried": tried, "driver": driver, "level": level_text, "allows": _ALLOWS[level], "advice": advice}
+
+
+def _window() -> str:
+    from viewer.app.launch import window_problem
+
+    return window_problem() or "can be opened"
+
+
+def _print(findings: dict[str, Any]) -> None:
+    lines = [
+        ("system", f"{findings['system']}, Python {findings['python']}"),
+        ("packages", ", ".join(f"{name} {number}" for name, number in findings["packages"].items())),
+        *(("tried", f"OpenGL {t['level']} on {t['route']}: {t['problem'] or 'worked'}") for t in findings["tried"]),
+        ("found", findings["driver"] or "no OpenGL"),
+        ("level", f"{findings['level'] or 'none'}. {findings['allows']}"),
+        ("window", findings["window"]),
+    ]
+    for name, text in [*lines, ("advice", findings["advice"] or "nothing needs installing")]:
+        print(f"{name:<9} {text}")

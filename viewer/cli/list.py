@@ -1,0 +1,28 @@
+"""List the methods, the built-in scenes and the shapes."""
+
+import argparse
+
+from viewer.cli.arguments import Parser
+from viewer.cli.console import print_json
+from viewer.formats.load import built_in_scenes
+from viewer.scene.catalogue import methods_of
+from viewer.shapes import SHAPES
+
+_CHOICES = ("shading", "model", "visibility", "style", "projection", "backend")
+
+
+def declare(parser: Parser) -> None:
+    parser.add_json("the lists")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    lists = {option: {method.name: method.summary for method in methods_of(option)} for option in _CHOICES}
+    lists["scenes"] = built_in_scenes()
+    if arguments.json:
+        print_json({**{heading: [*entries] for heading, entries in lists.items()}, "shapes": [*SHAPES]})
+        return 0
+    for heading, entries in lists.items():
+        print(f"--{heading} (the default is first)" if heading in _CHOICES else "built-in scenes")
+        print(*(f"  {name:<14} {summary}" for name, summary in entries.items()), sep="\n", end="\n\n")
+    print("shapes, for scene files\n  " + ", ".join(SHAPES))
+    return 0

@@ -1,0 +1,84 @@
+"""Picks the command, and turns errors into exit statuses."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from viewer.cli.arguments import Parser, joined_negatives
+from viewer.cli.console import say
+from viewer.core.errors import Error, UnsupportedError, shown, suggestion
+
+COMMANDS = ("view", "render", "compare", "check", "info", "list", "doctor")
+BAD_INPUT, CANNOT, INTERRUPTED = 2, 3, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name need not fit the terminal's encoding
+    try:
+        status = _run(list(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+    except Error as error:
+        say(f"error: {error}")
+        return CANNOT if isinstance(error, UnsupportedError) else BAD_INPUT
+    except MemoryError:
+        say("error: there is not enough memory. Try a smaller size, or a smaller model.")
+        return CANNOT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status
+
+
+def _run(words: list[str]) -> int:
+    if words[:1] in (["-h"], ["--help"], ["help"]):
+        print(_overview())
+        return 0
+    if words[:1] == ["--version"]:
+        from importlib.metadata import version
+
+        print("shadebench", version("shadebench"))
+        return 0
+    if not words:
+        return import_module("viewer.cli.view").first_look()
+    _refuse_misspelt_command(words[0])
+    name = words.pop(0) if words[0] in COMMANDS else "view"
+    command = import_module(f"viewer.cli.{name}")
+    parser = Parser(f"shadebench {name}", command.__doc__)
+    command.declare(parser)
+    arguments = parser.parse_args(joined_negatives(words))
+    arguments.words = ["shadebench", name, *words]
+    return command.run(arguments)
+
+
+def _refuse_misspelt_command(word: str) -> None:
+    from viewer.formats.load import built_in_scenes
+
+    if (
+        word.isalpha()
+        and word not in COMMANDS
+        and not os.path.lexists(word)
+        and word not in (scenes := built_in_scenes())
+    ):
+        hint = suggestion(word, [*COMMANDS, *scenes]) or " 'shadebench --help' lists the commands."
+        raise Error(f"there is no command, file or built-in scene {shown(word)}.{hint}")
+
+
+def _overview() -> str:
+    summaries = [(import_module(f"viewer.cli.{name}").__doc__ or "").partition("\n")[0] for name in COMMANDS]
+    return "\n".join(
+        [
+            "usage: shadebench [COMMAND] [SCENE] [options]",
+            "",
+            "Classic shading and visible-surface algorithms, side by side, checked against a CPU reference.",
+            "SCENE is a model, a scene file, or a built-in name such as teapot. With no COMMAND, it is view.",
+            "",
+            *(f"  {name:<9} {summary}" for name, summary in zip(COMMANDS, summaries, strict=True)),
+            "",
+            "'shadebench COMMAND --help' lists a command's options.",
+        ]
+    )

@@ -1,0 +1,49 @@
+"""Array types, and vector algebra along the last axis."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+Bytes = NDArray[np.uint8]
+Triple = tuple[float, float, float]
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    """Dot products, as a column, so that they scale vectors and colours directly."""
+    return np.einsum("...i,...i->...", a, b)[..., None]
+
+
+def length(vectors: Floats) -> Floats:
+    return np.sqrt(dot(vectors, vectors))
+
+
+def unit(vectors: Floats) -> Floats:
+    """Vectors of length 1. A zero vector has no direction, and stays zero."""
+    size = length(vectors)
+    return vectors / np.where(size > 0, size, 1)
+
+
+def triple(vector: Any) -> Triple:
+    x, y, z = vector
+    return float(x), float(y), float(z)
+
+
+def starts_of(counts: Ints) -> Ints:
+    """Where each run begins, when runs of these lengths are laid end to end."""
+    return np.cumsum(counts, dtype=np.int64) - counts
+
+
+def ranks_within(counts: Ints) -> Ints:
+    """0, 1, ... count - 1 for each count, end to end: [2, 3] gives [0, 1, 0, 1, 2]."""
+    return np.arange(counts.sum()) - np.repeat(starts_of(counts), counts)
+
+
+def freeze(record: object) -> None:
+    """Make a record's arrays read-only, so that what is cached for it cannot go stale."""
+    for value in vars(record).values():
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False

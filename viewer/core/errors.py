@@ -1,0 +1,34 @@
+"""The errors that a user can cause, and the helpers that word them."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class Error(Exception):
+    """Bad input or usage. The message names the file, line or option, and what to do."""
+
+
+class UnsupportedError(Error):
+    """The request is sound, but this machine cannot do it."""
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or nothing when none is near."""
+    nearest = get_close_matches(str(word).lower(), list(known), n=1, cutoff=0.5)
+    return f" Did you mean '{nearest[0]}'?" if nearest else ""
+
+
+def shown(value: object) -> str:
+    """A user's value as it appears in a message: quoted, on one line, and short."""
+    text = " ".join(repr(value).split())
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+@contextmanager
+def within(place: object) -> Iterator[None]:
+    """Put `place` (a file, a table) in front of any Error raised inside."""
+    try:
+        yield
+    except Error as error:
+        raise type(error)(f"{place}: {error}") from None

@@ -1,0 +1,16 @@
+"""Numba, as we use it. Importing this module imports Numba, so only inner loops do."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def jit(function: F) -> F:
+    """Compile on first use and cache on disk. The result lets other threads run, and divides as IEEE 754 says."""
+    try:
+        return cast(F, numba.njit(function, cache=True, nogil=True, error_model="numpy"))
+    except RuntimeError:  # there is no folder that Numba may write to
+        return cast(F, numba.njit(function, nogil=True, error_model="numpy"))

@@ -1,0 +1,13 @@
+"""The sRGB transfer curve of IEC 61966-2-1, on values from 0 to 1."""
+
+import numpy as np
+
+from viewer.core.arrays import Floats
+
+
+def to_linear(encoded: Floats) -> Floats:
+    return np.where(encoded <= 0.04045, encoded / 12.92, ((np.maximum(encoded, 0) + 0.055) / 1.055) ** 2.4)
+
+
+def from_linear(linear: Floats) -> Floats:
+    return np.where(linear <= 0.0031308, linear * 12.92, 1.055 * np.maximum(linear, 0) ** (1 / 2.4) - 0.055)

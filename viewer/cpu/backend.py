@@ -1,0 +1,46 @@
+"""Draws a Shot with the reference."""
+
+from collections.abc import Set
+from importlib import import_module
+
+import numpy as np
+
+from viewer.core.monitor import SILENT, Monitor
+from viewer.cpu import display
+from viewer.cpu.shade import depths, shade
+from viewer.cpu.visible import Visible
+from viewer.scene.methods import file_stem
+from viewer.scene.shot import Picture, Shot, sample_offsets
+
+
+def find_visible(shot: Shot, monitor: Monitor = SILENT) -> Visible:
+    return import_module(f"viewer.cpu.visibility.{file_stem(shot.settings.visibility)}").find(shot, monitor)
+
+
+def draw(shot: Shot, buffers: Set[str], monitor: Monitor) -> Picture:
+    (width, height), samples = shot.view.size, shot.settings.samples
+    light = np.zeros((width * height, 4))
+    for offset, part in monitor.each(sample_offsets(samples)):
+        sample = shot.at_sample(offset)
+        visible = find_visible(sample, part.part(0, 0.3))
+        pixels, found = shade(sample, visible, part.part(0.3, 1))
+        light[pixels] += found / samples
+    counters = visible.counters
+
+    # Most of a picture is often background, which needs encoding only once.
+    drawn = np.flatnonzero(light[:, 3])
+    total = display.over_backdrop(shot, light[drawn])
+    image = np.tile(display.encode(shot, np.array(shot.backdrop)), (height, width, 1))
+    image.reshape(-1, 4)[drawn] = display.encode(shot, total)
+
+    linear = depth = face = None
+    if "linear" in buffers:
+        linear = np.tile(np.array(shot.backdrop[:3], np.float32), (height, width, 1))
+        linear.reshape(-1, 3)[drawn] = total[:, :3]
+    if buffers & {"face", "depth"}:
+        face = (visible if samples == 1 else find_visible(shot)).frontmost(width * height).reshape(height, width)
+    if face is not None and "depth" in buffers:
+        front, depth = Visible.from_faces(face), np.full((height, width), np.inf, np.float32)
+        with np.errstate(over="ignore"):
+            depth.ravel()[front.pixel] = depths(shot, front)
+    return Picture(image, linear, depth, face if "face" in buffers else None, counters)

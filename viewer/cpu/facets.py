@@ -1,0 +1,65 @@
+"""Triangles on the screen: projected, culled, and clipped at the near plane."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from viewer.core.arrays import Bools, Floats, Ints, dot
+from viewer.scene.shot import Shot
+from viewer.scene.view import View
+
+
+@dataclass(frozen=True)
+class Facets:
+    """A corner's key grows with its depth, and is linear across the screen: -1 / depth in perspective."""
+
+    corners: Floats  # (k, 3, 3): x and y in pixels, and the key
+    face: Ints  # (k,), the scene's triangle that each one is, or is a part of; in drawing order
+
+    def __len__(self) -> int:
+        return len(self.face)
+
+    def __getitem__(self, which: slice | Ints | Bools) -> "Facets":
+        return Facets(self.corners[which], self.face[which])
+
+
+def faces_back(corners: Floats, view: View) -> Bools:
+    """Which of these (k, 3, 3) triangles show the eye their back."""
+    a, b, c = corners.swapaxes(0, 1)
+    return dot(np.cross(b - a, c - a), a - view.eye if view.perspective else view.forward)[:, 0] > 0
+
+
+def project(shot: Shot) -> Facets:
+    """All of a scene's triangles that can be seen, in its own order."""
+    view, corners = shot.view, shot.geometry.corners()
+    back = faces_back(corners, view)
+    face = np.flatnonzero(shot.two_sided | ~back)
+    screen, piece_of = clip_near(view.project(corners[face]), view.near)
+    face = face[piece_of]
+    x, y, w, depth = np.moveaxis(screen, 2, 0)
+    depth = depth + back[face, None] * (view.bias[0] * depth + view.bias[1])
+    return Facets(np.stack([x / w, y / w, -1 / depth if view.perspective else depth], axis=2), face)
+
+
+def clip_near(screen: Floats, near: float) -> tuple[Floats, Ints]:
+    """Cut (k, 3, 4) screen triangles at the near plane. Returns the pieces in order, and which triangle each is from."""
+    ahead = screen[..., 3] >= near
+    count = ahead.sum(axis=1)
+    whole, tips, stumps = (np.flatnonzero(count == n) for n in (3, 1, 2))
+    if len(whole) == len(screen):
+        return screen, whole
+
+    def starting_at(triangles: Ints, corner: Ints) -> Floats:
+        return screen[triangles[:, None], (corner[:, None] + np.arange(3)) % 3].swapaxes(0, 1)
+
+    def crossing(inside: Floats, outside: Floats) -> Floats:
+        # Always from the inside out, so that the two triangles on an edge get the very same point.
+        return inside + (outside - inside) * (near - inside[:, 3:]) / (outside[:, 3:] - inside[:, 3:])
+
+    a, b, c = starting_at(tips, ahead[tips].argmax(axis=1))  # only a is ahead
+    pieces = [screen[whole], np.stack([a, crossing(a, b), crossing(a, c)], axis=1)]
+    a, b, c = starting_at(stumps, ahead[stumps].argmin(axis=1))  # only a is behind
+    pieces += [np.stack([crossing(b, a), b, c], axis=1), np.stack([crossing(b, a), c, crossing(c, a)], axis=1)]
+    source = np.concatenate([whole, tips, stumps, stumps])
+    order = np.argsort(source, kind="stable")
+    return np.concatenate(pieces)[order], source[order]

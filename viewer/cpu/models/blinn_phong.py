@@ -1,0 +1,11 @@
+"""Blinn 1977: the highlight is brightest where the normal lies halfway between the light and the eye."""
+
+import numpy as np
+
+from viewer.core.arrays import Floats, dot, unit
+from viewer.cpu.surface import Material
+
+
+def reflected(m: Material, N: Floats, L: Floats, V: Floats) -> Floats:
+    H = unit(L + V)
+    return m.kd * m.color * dot(N, L) + m.ks * m.specular_color * np.maximum(dot(N, H), 0) ** m.ns

@@ -1,0 +1,11 @@
+"""Phong 1975: the highlight follows the angle between the eye and the mirror direction."""
+
+import numpy as np
+
+from viewer.core.arrays import Floats, dot
+from viewer.cpu.surface import Material
+
+
+def reflected(m: Material, N: Floats, L: Floats, V: Floats) -> Floats:
+    R = 2 * dot(N, L) * N - L
+    return m.kd * m.color * dot(N, L) + m.ks * m.specular_color * np.maximum(dot(V, R), 0) ** m.ns

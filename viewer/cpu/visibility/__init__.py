@@ -1,0 +1,1 @@
+"""One module per visibility method. Each has `find(shot, monitor) -> Visible`."""

@@ -1,0 +1,76 @@
+"""Reading and writing whole files, with errors that a user can act on."""
+
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from viewer.core.errors import Error
+
+
+def read_bytes(path: Path) -> bytes:
+    """The contents of a regular file. Messages leave the path for the caller to add."""
+    try:
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise Error("this is a folder, not a file." if path.is_dir() else "this is not a regular file.")
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise Error("no such file.") from None
+    except (OSError, ValueError) as error:
+        raise Error(f"cannot be read: {_reason(error)}.") from None
+
+
+def find_side_file(name: str, folder: Path) -> Path | None:
+    """The file that another one names, though it be with backslashes, in the wrong case, or on another computer."""
+    parts = name.strip().strip('"').replace("\\", "/").split("/")
+    written = folder / "/".join(parts)
+    if is_file(written):
+        return written
+    for skipped in range(len(parts)):
+        found: Path | None = folder
+        for part in parts[skipped:]:
+            found = found and _child_in_any_case(found, part)
+        if found and is_file(found):
+            return found
+    return None
+
+
+def is_file(path: Path) -> bool:
+    return os.path.isfile(path)  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+
+
+def _child_in_any_case(folder: Path, name: str) -> Path | None:
+    if name in ("", ".", ".."):
+        return folder / name
+    try:
+        return min((child for child in folder.iterdir() if child.name.casefold() == name.casefold()), default=None)
+    except OSError:
+        return None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """Write beside `path`, then rename: a failure leaves no half file, and does not damage an old one."""
+    target = Path(os.path.realpath(path))
+    if os.path.exists(target) and not is_file(target):  # noqa: PTH110
+        raise Error(f"{path}: cannot be written: it is not a regular file. Give the name of a file.")
+    scratch = target.with_name(f".{os.urandom(6).hex()}.part")
+    try:
+        with scratch.open("xb") as file:
+            yield file
+        if is_file(target):
+            scratch.chmod(target.stat().st_mode)
+        scratch.replace(target)
+    except FileNotFoundError:
+        raise Error(f"{path}: cannot be written: the folder {path.parent} does not exist.") from None
+    except OSError as error:
+        raise Error(f"{path}: cannot be written: {_reason(error)}.") from None
+    finally:
+        if is_file(scratch):
+            scratch.unlink()
+
+
+def _reason(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).lower()

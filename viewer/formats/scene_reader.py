@@ -1,0 +1,183 @@
+"""Reads a scene file. docs/scene-format.md describes it."""
+
+import os
+import tomllib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+from viewer import shapes
+from viewer.core.errors import Error, shown, suggestion, within
+from viewer.formats.files import find_side_file, read_bytes
+from viewer.formats.meshes import read_mesh
+from viewer.formats.text import refuse_impostors, to_utf8
+from viewer.scene.catalogue import MOST_PANES, options_of, parse_lights, parse_options, parse_record, require_keys
+from viewer.scene.from_arrays import mesh_from_arrays
+from viewer.scene.mesh import Mesh
+from viewer.scene.model import DEFAULT_RIG, Object, Scene, Shape, adopt
+from viewer.scene.options import Camera, Detail, Light, Material, Placement, Settings, Window, World
+
+T = TypeVar("T")
+
+FORMAT = 1
+_SECTIONS = ["format", "camera", "world", "lights", "materials", "objects", "render", "panes", "window"]
+# The key that says where an object's mesh comes from, and the keys that go only with it.
+_SOURCES = {"file": [], "shape": list(options_of(Detail)), "vertices": ["faces", "normals", "colors"]}
+_OBJECT_KEYS = ["material", "materials", *options_of(Placement)]
+
+
+def read_scene(path: Path) -> Scene:
+    with within(path):
+        document = _parse(read_bytes(path))
+        _require_format(document.get("format", FORMAT))
+        require_keys(document, _SECTIONS)
+        if "objects" not in document:
+            raise Error('it has no objects. Add [[objects]] with a file, or a shape such as "sphere".')
+
+        reader = _ObjectReader(path.parent, _materials(document.get("materials", {})))
+        objects = tuple(reader.read(number, table) for number, table in enumerate(_array(document, "objects"), 1))
+        lights = parse_lights(_array(document, "lights")) if "lights" in document else DEFAULT_RIG
+        return Scene(
+            objects=objects,
+            materials=reader.named | reader.adopted,
+            lights=lights,
+            camera=_section(document, "camera", Camera),
+            world=_section(document, "world", World),
+            settings=_section(document, "render", Settings),
+            panes=_panes(_array(document, "panes")),
+            window=_section(document, "window", Window),
+            warnings=(*reader.warnings, *(f"{path.name}: {text}" for text in _idle_keys(lights))),
+        )
+
+
+def _parse(data: bytes) -> dict[str, Any]:
+    refuse_impostors(data)
+    try:
+        return tomllib.loads(to_utf8(data).decode())
+    except RecursionError:
+        raise Error("its brackets are nested too deeply.") from None
+    except ValueError as error:
+        backslash = "\\" in str(error) or "hex value" in str(error)
+        hint = " Write a path with forward slashes, or between single quotes." if backslash else ""
+        raise Error(f"it is not valid TOML: {error}.{hint}") from None
+
+
+def _require_format(version: Any) -> None:
+    if type(version) is not int or version < 1:
+        raise Error(f"format must be {FORMAT}, not {shown(version)}.")
+    if version > FORMAT:
+        raise Error(
+            f"it has format {version}, which is newer than this shadebench reads ({FORMAT}). Upgrade to open it."
+        )
+
+
+def _array(document: dict[str, Any], name: str) -> list[Any]:
+    tables = document.get(name, [])
+    if not isinstance(tables, list):
+        raise Error(f"{name} is a list: begin each one with [[{name}]], in double brackets.")
+    return tables
+
+
+def _section(document: dict[str, Any], name: str, record: type[T]) -> T:
+    with within(f"[{name}]"):
+        return parse_record(record, document.get(name, {}))
+
+
+def _materials(tables: Any) -> dict[str, Material]:
+    if not isinstance(tables, dict):
+        raise Error("each material needs a name: begin it with [materials.NAME].")
+    materials = {}
+    for name, table in tables.items():
+        with within(f"material {shown(name)}"):
+            materials[name] = parse_record(Material, table)
+    return materials
+
+
+def _panes(tables: list[Any]) -> tuple[dict[str, Any], ...]:
+    if len(tables) > MOST_PANES:
+        raise Error(f"there are {len(tables)} panes, and the limit is {MOST_PANES}.")
+    panes = []
+    for number, table in enumerate(tables, 1):
+        with within(f"pane {number}"):
+            if not isinstance(table, dict):
+                raise Error(f"expected a table of options, not {shown(table)}.")
+            panes.append(parse_options(table))
+    return tuple(panes)
+
+
+def _idle_keys(lights: tuple[Light, ...]) -> list[str]:
+    """Catch the light that was given a direction but left a point light, and the reverse."""
+    return [
+        f"light {number} is a {light.type} light, so its {key} has no effect"
+        for number, light in enumerate(lights, 1)
+        for used, key in [("position", "direction") if light.type == "point" else ("direction", "position")]
+        if getattr(light, key) != getattr(Light, key) and getattr(light, used) == getattr(Light, used)
+    ]
+
+
+@dataclass
+class _ObjectReader:
+    folder: Path
+    named: dict[str, Material]  # the scene file's own
+    adopted: dict[str, Material] = field(default_factory=dict)  # those that its meshes brought
+    files: dict[Path, Mesh] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def read(self, number: int, table: Any) -> Object:
+        with within(f"object {number}"):
+            require_keys(table, [*_OBJECT_KEYS, *_SOURCES, *(key for keys in _SOURCES.values() for key in keys)])
+            mesh, source = self._mesh(table)
+            placement = parse_record(Placement, {key: table[key] for key in options_of(Placement) if key in table})
+            return Object(mesh, self._material_names(table, mesh), source, placement)
+
+    def _mesh(self, table: dict[str, Any]) -> tuple[Mesh, Path | Shape | None]:
+        sources = [key for key in _SOURCES if key in table]
+        if len(sources) != 1:
+            raise Error("it needs exactly one of file, shape, or vertices with faces.")
+        if stray := [key for key in table if key not in (*_OBJECT_KEYS, *sources, *_SOURCES[sources[0]])]:
+            raise Error(f"{stray[0]} does not go with {sources[0]}.")
+        if "file" in table:
+            return self._file(table["file"])
+        if "shape" in table:
+            name = table["shape"]
+            if not isinstance(name, str) or name not in shapes.SHAPES:
+                known = ", ".join(shapes.SHAPES)
+                raise Error(f"shape must be one of {known}, not {shown(name)}.{suggestion(name, shapes.SHAPES)}")
+            shape = Shape(name, parse_record(Detail, {key: table[key] for key in _SOURCES["shape"] if key in table}))
+            return shapes.build(shape), shape
+        if "faces" not in table:
+            raise Error("it has vertices, but no faces.")
+        return mesh_from_arrays(table["vertices"], table["faces"], table.get("normals"), table.get("colors")), None
+
+    def _file(self, name: Any) -> tuple[Mesh, Path]:
+        if not isinstance(name, str):
+            raise Error(f"file must be a path in quotes, not {shown(name)}.")
+        if name.lower().endswith(".toml"):
+            raise Error(f"file names the scene {shown(name)}, but a scene can include only models.")
+        path = find_side_file(name, self.folder) or self.folder / name
+        if path not in self.files:
+            self.files[path], warnings = read_mesh(path)
+            self.warnings += warnings
+            if os.path.normpath(path) != os.path.normpath(self.folder / name.replace("\\", "/")):
+                self.warnings.append(f"{shown(name)} was not found, so {path} stands in for it")
+        return self.files[path], path.absolute()
+
+    def _material_names(self, table: dict[str, Any], mesh: Mesh) -> tuple[str, ...]:
+        replacements = table.get("materials", {})
+        with within("materials"):
+            require_keys(replacements, [name for name, _ in mesh.materials])
+        names = []
+        for own, material in mesh.materials:
+            name = replacements.get(own, table.get("material"))
+            if name is None:
+                name = self._adopt(own, material)
+            elif not isinstance(name, str) or name not in self.named:
+                hint = suggestion(name, self.named) or " Define it under [materials.NAME]."
+                raise Error(f"there is no material {shown(name)}.{hint}")
+            names.append(name)
+        return tuple(names)
+
+    def _adopt(self, name: str, material: Material) -> str:
+        while name in self.named:
+            name += " (model's own)"
+        return adopt(name, material, self.adopted)

@@ -1,0 +1,99 @@
+"""Draws a Shot with OpenGL, and reads the picture back."""
+
+from collections.abc import Set
+from dataclasses import replace
+from importlib import import_module
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.core.cache import RecentCache
+from viewer.core.monitor import Monitor
+from viewer.gpu.canvas import Canvas
+from viewer.gpu.context import level_of, version_text
+from viewer.gpu.programs import Programs
+from viewer.gpu.resources import read
+from viewer.gpu.targets import Targets
+from viewer.gpu.upload import Upload
+from viewer.scene.methods import file_stem
+from viewer.scene.shot import Picture, Shot, sample_offsets
+
+
+class GpuBackend:
+    """Owns a context, and everything made in it."""
+
+    def __init__(self, gl: moderngl.Context) -> None:
+        self._gl = gl
+        self._programs = Programs(gl)
+        self._uploads = RecentCache[Upload](lambda upload: len(upload.geometry.triangles), Upload.release)
+        self._targets: Targets | None = None
+        with gl:
+            self.level = level_of(gl)
+            self.driver = f"{gl.info['GL_RENDERER']}, OpenGL {version_text(gl.version_code)}"
+            self.subpixel_bits: int = gl.info["GL_SUBPIXEL_BITS"]
+
+    def draw(self, shot: Shot, buffers: Set[str], monitor: Monitor) -> Picture:
+        with self._gl:
+            upload = self._uploads.get(shot.geometry, lambda: Upload(self._gl, shot.geometry))
+            keep_faces = bool(buffers & {"face", "depth"})
+            canvas = Canvas(self._gl, self._programs, upload, self._sized(shot.view.size), shot, monitor, keep_faces)
+            image, linear = _display(canvas, _light(canvas), "linear" in buffers)
+            face = read(canvas.targets.faces)[..., 0] - 1 if keep_faces else None
+            depth = _depths(canvas, face) if face is not None and "depth" in buffers else None
+            return Picture(image, linear, depth, face if "face" in buffers else None, canvas.counters)
+
+    def release(self) -> None:
+        with self._gl:
+            self._uploads.clear()
+            self._programs.release()
+            if self._targets:
+                self._targets.release()
+        self._gl.release()
+
+    def _sized(self, size: tuple[int, int]) -> Targets:
+        if self._targets is None or self._targets.size != size:
+            if self._targets:
+                self._targets.release()
+            self._targets = Targets(self._gl, size)
+        return self._targets
+
+
+def _light(canvas: Canvas) -> moderngl.Texture:
+    """The mean over the samples, each drawn as a whole picture. Unlike multisampling, every driver does this alike."""
+    targets, samples = canvas.targets, canvas.shot.settings.samples
+    if not len(canvas.shot.geometry.triangles):
+        canvas.use(targets.light, targets.faces)
+        return targets.light
+    method = import_module(f"viewer.gpu.visibility.{file_stem(canvas.shot.settings.visibility)}")
+    if samples == 1:
+        method.draw(canvas)
+        return targets.light
+    canvas.use(targets.mean_light)
+    for offset, monitor in canvas.monitor.each(sample_offsets(samples)):
+        method.draw(canvas.at_sample(offset, monitor))
+        canvas.use(targets.mean_light, clear=False)
+        canvas.gl.enable(moderngl.BLEND)
+        canvas.gl.blend_func = moderngl.ONE, moderngl.ONE
+        canvas.fullscreen("display/accumulate.frag", {"u_light": targets.light, "u_weight": 1 / samples})
+    if canvas.keep_faces:
+        method.draw(replace(canvas, monitor=canvas.monitor.part(1, 1)))  # at the centres
+    return targets.mean_light
+
+
+def _display(
+    canvas: Canvas, light: moderngl.Texture, keep_linear: bool
+) -> tuple[NDArray[np.uint8], NDArray[np.float32] | None]:
+    targets, gamma = canvas.targets, canvas.shot.settings.gamma
+    canvas.use(*([targets.image, targets.linear] if keep_linear else [targets.image]), clear=False)
+    uniforms = {"u_light": light, "u_backdrop": canvas.shot.backdrop, "u_gamma": 0 if gamma == "srgb" else gamma}
+    canvas.fullscreen("display/display.frag", uniforms)
+    return read(targets.image), read(targets.linear)[..., :3].copy() if keep_linear else None
+
+
+def _depths(canvas: Canvas, face: NDArray[np.int32]) -> NDArray[np.float32]:
+    canvas.use(canvas.targets.depth, clear=False)
+    canvas.fullscreen("visibility/depth.frag", {"u_faces": canvas.targets.faces})
+    depth = read(canvas.targets.depth)[..., 0] * np.float64(canvas.shot.geometry.bounds.radius)
+    with np.errstate(over="ignore"):
+        return np.where(face < 0, np.inf, depth).astype(np.float32)

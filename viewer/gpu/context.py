@@ -1,0 +1,77 @@
+"""Finds an OpenGL context with no window, and records every attempt for `shadebench doctor`."""
+
+import os
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+import moderngl
+
+from viewer.core.errors import UnsupportedError
+
+# Some drivers give exactly the version that is asked for, so the best is asked for first.
+LEVELS = (430, 410, 330)
+MOST_EGL_DEVICES = 32
+
+
+@dataclass(frozen=True)
+class Attempt:
+    route: str
+    level: int
+    problem: str  # empty if it worked
+
+
+def level_of(gl: moderngl.Context) -> int:
+    """By version alone: Mesa lists extensions that it will not compile at a lower version."""
+    return next(level for level in LEVELS if gl.version_code >= level)
+
+
+def version_text(code: int) -> str:
+    return f"{code // 100}.{code // 10 % 10}"
+
+
+def install_advice() -> str:
+    if sys.platform.startswith("linux"):
+        return (
+            "Install Mesa: 'apt install libegl1 libgl1 libgl1-mesa-dri' on Debian or Ubuntu, "
+            "'dnf install mesa-libEGL mesa-libGL mesa-dri-drivers' on Fedora."
+        )
+    if sys.platform == "darwin":
+        return "macOS includes OpenGL 4.1, but may withhold it when nobody is logged in at the machine."
+    return "Install the driver for your graphics card. Remote Desktop and virtual machines may hide it."
+
+
+def open_headless(attempts: list[Attempt] | None = None) -> moderngl.Context:
+    """The first context of OpenGL 3.3 or later. Every attempt is appended to `attempts`."""
+    attempts = [] if attempts is None else attempts
+    for route, settings in _routes(attempts):
+        for level in LEVELS:
+            try:
+                gl = moderngl.create_context(level, standalone=True, **settings)
+            except Exception as error:  # glcontext raises plain Exceptions
+                attempts.append(Attempt(route, level, " ".join(str(error).split()) or type(error).__name__))
+            else:
+                attempts.append(Attempt(route, level, ""))
+                gl.__exit__(None, None, None)  # not current, so that any thread may take it
+                return gl
+    raise UnsupportedError(f"OpenGL 3.3 was not found. {install_advice()}")
+
+
+def _routes(attempts: list[Attempt]) -> Iterator[tuple[str, dict[str, Any]]]:
+    if not sys.platform.startswith("linux"):
+        yield "the system's default", {}
+        return
+    # Only development packages have the unversioned library names. On a server, the first device often fails.
+    for device in count():
+        settings = {"backend": "egl", "libgl": "libGL.so.1", "libegl": "libEGL.so.1", "device_index": device}
+        yield f"EGL device {device}", settings
+        if device == MOST_EGL_DEVICES or _no_more_devices(attempts[-1].problem):
+            break
+    if os.environ.get("DISPLAY"):
+        yield "GLX", {"libgl": "libGL.so.1", "libx11": "libX11.so.6"}
+
+
+def _no_more_devices(problem: str) -> bool:
+    return any(sign in problem for sign in ("requested device index", "not loaded", "not found", "eglQueryDevices"))

@@ -1,0 +1,63 @@
+"""Ownership of OpenGL objects, and the two kinds of texture that we use: render targets and tables."""
+
+from typing import Any, Protocol, TypeVar
+
+import moderngl
+import numpy as np
+
+from viewer.core.errors import UnsupportedError
+from viewer.gpu.source import TABLE_BITS
+
+
+class Releasable(Protocol):
+    def release(self) -> None: ...
+
+
+R = TypeVar("R", bound=Releasable)
+
+
+class Owner:
+    """Releases whatever it was given to own."""
+
+    def __init__(self, gl: moderngl.Context) -> None:
+        self.gl = gl
+        self._owned: list[Releasable] = []
+
+    def own(self, resource: R) -> R:
+        self._owned.append(resource)
+        return resource
+
+    def release(self) -> None:
+        while self._owned:
+            self._owned.pop().release()
+
+    def texture(self, size: tuple[int, int], components: int, dtype: str, data: Any = None) -> moderngl.Texture:
+        limit = self.gl.info["GL_MAX_TEXTURE_SIZE"]
+        if max(size) > limit:
+            raise UnsupportedError(f"this needs a texture of {size[0]}x{size[1]}, and the driver's limit is {limit}.")
+        texture = self.own(self.gl.texture(size, components, data, dtype=dtype))
+        if self.gl.error == "GL_OUT_OF_MEMORY":
+            raise UnsupportedError(f"the driver has no memory for {size[0]}x{size[1]} pixels. Use a smaller size.")
+        texture.filter = moderngl.NEAREST, moderngl.NEAREST  # an integer texture is incomplete with any other
+        return texture
+
+    def table(self, rows: Any) -> moderngl.Texture:
+        """An (n, 1 to 4) array of floats or integers, for `cell` in shaders/common/table.glsl to index."""
+        folded = fold(rows)
+        return self.texture(folded.shape[1::-1], folded.shape[2], "f4" if rows.dtype.kind == "f" else "i4", folded)
+
+
+def fold(rows: Any) -> Any:
+    width = min(max(len(rows), 1), 1 << TABLE_BITS)
+    height = max(-(-len(rows) // width), 1)
+    folded = np.zeros((height * width, rows.shape[1]), np.float32 if rows.dtype.kind == "f" else np.int32)
+    folded[: len(rows)] = rows
+    return folded.reshape(height, width, -1)
+
+
+def read(texture: moderngl.Texture) -> Any:
+    """A new (height, width, components) array."""
+    dtype = {"f1": np.uint8, "f4": np.float32, "i4": np.int32}[texture.dtype]
+    pixels = np.empty((texture.height, texture.width, texture.components), dtype)
+    texture.read_into(pixels)
+    return pixels

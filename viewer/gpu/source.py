@@ -1,0 +1,49 @@
+"""Assembles GLSL from the files in shaders/: adds the version and the defines, and follows #include."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from viewer.core import resources
+from viewer.scene.catalogue import MOST_LIGHTS
+from viewer.scene.shot import GRAZING
+
+TABLE_BITS = 12  # a table's rows are 2 ** TABLE_BITS texels long
+
+Defines = Mapping[str, str | int | float | bool]
+
+_CONSTANTS: Defines = {"MOST_LIGHTS": MOST_LIGHTS, "GRAZING": GRAZING, "TABLE_BITS": TABLE_BITS}
+_INCLUDE = re.compile(r'\s*#include\s+(?:"([^"]+)"|(\w+))')
+_OPTIONAL_HOOK = re.compile(r"^\s*vec3\s+(ambient|emitted)\s*\(", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Source:
+    text: str
+    files: tuple[str, ...]  # by the numbers that #line gives them
+
+
+def assemble(name: str, defines: Defines, version: int) -> Source:
+    """A define whose value is a string is a file, for `#include NAME`. Each file is included once."""
+    files: list[str] = []
+
+    def expand(file: str) -> list[str]:
+        number = len(files)
+        files.append(file)
+        text = (resources.SHADERS / file).read_text(encoding="utf-8")
+        lines = [f"#line 1 {number}"]
+        for row, line in enumerate(text.splitlines(), 1):
+            if not (include := _INCLUDE.match(line)):
+                lines.append(line)
+                continue
+            if (included := include[1] or str(defines[include[2]])) not in files:
+                lines += expand(included)
+            lines.append(f"#line {row + 1} {number}")
+        if file == defines.get("MODEL"):
+            lines += [f"#define MODEL_HAS_{hook.upper()}" for hook in _OPTIONAL_HOOK.findall(text)]
+        return lines
+
+    numbers = {key: value for key, value in {**_CONSTANTS, **defines}.items() if not isinstance(value, str)}
+    header = [f"#define {key} {int(value) if isinstance(value, bool) else value}" for key, value in numbers.items()]
+    text = "\n".join([f"#version {version} core", *header, *expand(name), ""])
+    return Source(text, tuple(files))

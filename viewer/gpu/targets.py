@@ -1,0 +1,53 @@
+"""The render targets for one picture size. Each is made when it is first used."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import moderngl
+
+from viewer.gpu.resources import Owner
+
+
+class Targets(Owner):
+    def __init__(self, gl: moderngl.Context, size: tuple[int, int]) -> None:
+        super().__init__(gl)
+        self.size = size
+        self._framebuffers: dict[object, moderngl.Framebuffer] = {}
+
+    @cached_property
+    def light(self) -> moderngl.Texture:
+        """One sample's linear light, premultiplied by its opacity."""
+        return self.texture(self.size, 4, "f4")
+
+    @cached_property
+    def mean_light(self) -> moderngl.Texture:
+        return self.texture(self.size, 4, "f4")
+
+    @cached_property
+    def faces(self) -> moderngl.Texture:
+        """The frontmost triangle's number plus 1, and 0 where there is none."""
+        return self.texture(self.size, 1, "i4")
+
+    @cached_property
+    def depth(self) -> moderngl.Texture:
+        return self.texture(self.size, 1, "f4")
+
+    @cached_property
+    def image(self) -> moderngl.Texture:
+        return self.texture(self.size, 4, "f1")
+
+    @cached_property
+    def linear(self) -> moderngl.Texture:
+        return self.texture(self.size, 4, "f4")
+
+    @cached_property
+    def _depth_buffer(self) -> moderngl.Renderbuffer:
+        return self.own(self.gl.depth_renderbuffer(self.size))
+
+    def framebuffer(self, textures: Sequence[moderngl.Texture], depth: bool) -> moderngl.Framebuffer:
+        key = (tuple(texture.glo for texture in textures), depth)
+        if key not in self._framebuffers:
+            self._framebuffers[key] = self.own(
+                self.gl.framebuffer(tuple(textures), self._depth_buffer if depth else None)
+            )
+        return self._framebuffers[key]

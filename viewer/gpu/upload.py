@@ -1,0 +1,96 @@
+"""One Geometry on the GPU. Each part is uploaded when a program first needs it, and never again."""
+
+from functools import cached_property
+
+import moderngl
+import numpy as np
+
+from viewer.core.arrays import Floats, Ints, starts_of
+from viewer.gpu.programs import Program, Uniforms
+from viewer.gpu.resources import Owner, fold
+from viewer.gpu.uniforms import pack_material, to_scene_space
+from viewer.scene.geometry import Geometry
+from viewer.scene.options import Material
+
+
+class Upload(Owner):
+    def __init__(self, gl: moderngl.Context, geometry: Geometry) -> None:
+        super().__init__(gl)
+        self.geometry = geometry
+        self._vertex_arrays: dict[Program, moderngl.VertexArray] = {}
+        self._tabled_materials: tuple[Material, ...] = ()
+
+    # For the forward path: vertex buffers, with the triangles grouped by material.
+
+    @cached_property
+    def runs(self) -> list[tuple[int, int]]:
+        """For each material, its first triangle in drawing order, and how many it has."""
+        counts = np.bincount(self.geometry.material, minlength=len(self.geometry.material_names))
+        return list(zip(starts_of(counts).tolist(), counts.tolist(), strict=True))
+
+    def vertex_array(self, program: Program) -> moderngl.VertexArray:
+        if program not in self._vertex_arrays:
+            used = [(buffer, "3f", name) for name, buffer in self._attributes.items() if program.handle.get(name, None)]
+            self._vertex_arrays[program] = self.own(self.gl.vertex_array(program.handle, used, self._indices))
+        return self._vertex_arrays[program]
+
+    @cached_property
+    def _drawing_order(self) -> Ints:
+        return np.argsort(self.geometry.material, kind="stable").astype(np.int32)
+
+    @cached_property
+    def _indices(self) -> moderngl.Buffer:
+        return self.own(self.gl.buffer(self.geometry.triangles[self._drawing_order]))
+
+    @cached_property
+    def _attributes(self) -> dict[str, moderngl.Buffer]:
+        arrays = {"position": self._positions(), "normal": self.geometry.normals, "color": self.geometry.colors}
+        return {name: self.own(self.gl.buffer(array.astype(np.float32, order="C"))) for name, array in arrays.items()}
+
+    # For every other path: tables, in the scene's own order.
+
+    def tables(self, materials: tuple[Material, ...]) -> Uniforms:
+        return {
+            "u_triangles": lambda: self._triangle_table,
+            "u_positions": lambda: self._position_table,
+            "u_normals": lambda: self._normal_table,
+            "u_colors": lambda: self._color_table,
+            "u_scene_order": lambda: self._order_table,
+            "u_materials": lambda: self._holding(materials),
+        }
+
+    @cached_property
+    def _triangle_table(self) -> moderngl.Texture:
+        geometry = self.geometry
+        flags = geometry.material * 8 + geometry.outline @ np.array([1, 2, 4], np.int32)
+        return self.table(np.column_stack([geometry.triangles, flags]))
+
+    @cached_property
+    def _position_table(self) -> moderngl.Texture:
+        return self.table(self._positions())
+
+    @cached_property
+    def _normal_table(self) -> moderngl.Texture:
+        return self.table(self.geometry.normals)
+
+    @cached_property
+    def _color_table(self) -> moderngl.Texture:
+        return self.table(self.geometry.colors)
+
+    @cached_property
+    def _order_table(self) -> moderngl.Texture:
+        return self.table(self._drawing_order[:, None])
+
+    @cached_property
+    def _material_table(self) -> moderngl.Texture:
+        return self.table(np.zeros((4 * len(self.geometry.material_names), 4)))
+
+    def _holding(self, materials: tuple[Material, ...]) -> moderngl.Texture:
+        """Materials outnumber the uniforms that a driver allows, so these paths keep their 64 bytes each in a table."""
+        if materials != self._tabled_materials:
+            self._material_table.write(fold(np.reshape([pack_material(m) for m in materials], (-1, 4))))
+            self._tabled_materials = materials
+        return self._material_table
+
+    def _positions(self) -> Floats:
+        return to_scene_space(self.geometry.positions, self.geometry)

@@ -1,0 +1,75 @@
+"""The z-buffer: the hardware's depth test keeps the nearest fragment at each pixel."""
+
+import math
+from dataclasses import replace
+
+import moderngl
+import numpy as np
+
+from viewer.gpu.canvas import Canvas
+from viewer.gpu.programs import Program, Uniforms
+from viewer.gpu.source import Defines
+from viewer.gpu.uniforms import pack_material, projection, shading_defines
+from viewer.scene.catalogue import method_of
+from viewer.scene.shot import Shot
+from viewer.scene.view import View
+
+TRIANGLES_AT_ONCE = 250_000  # between two chances to cancel
+NATIVE_DEPTH_RATIO = 16  # far / near, beyond which log depth takes over; see shaders/visibility/log_depth.glsl
+DEPTH_BITS = 24
+
+_NO_SHADING = {"MODEL": "models/unlit.glsl", "SHADING": "shading/phong.glsl"}
+
+
+def draw(canvas: Canvas) -> None:
+    """Shade in the same pass. Only a style that needs each pixel's whole triangle takes two."""
+    settings = canvas.shot.settings
+    if settings.style == "solid":
+        _forward(canvas, shading_defines(canvas.shot), method_of("shading", settings.shading).per_facet)
+    else:
+        _forward(replace(canvas, keep_faces=True), _NO_SHADING, per_facet=False)
+        canvas.shade_faces()
+
+
+def _forward(canvas: Canvas, shading: Defines, per_facet: bool) -> None:
+    targets = canvas.targets
+    stages = ["vert", "geom", "frag"] if per_facet else ["vert", "frag"]
+    defines = {**shading, "LOG_DEPTH": uses_log_depth(canvas.shot.view), "FACES": canvas.keep_faces}
+    canvas.use(*([targets.light, targets.faces] if canvas.keep_faces else [targets.light]), depth_test=True)
+    _rasterise(canvas, canvas.program(*(f"visibility/zbuffer.{stage}" for stage in stages), defines=defines))
+
+
+def uses_log_depth(view: View) -> bool:
+    return view.perspective and view.far > NATIVE_DEPTH_RATIO * view.near
+
+
+def _rasterise(canvas: Canvas, program: Program) -> None:
+    """Fronts, then backs: each side gets its own normals and its own depth bias from uniforms alone."""
+    gl, shot = canvas.gl, canvas.shot
+    gl.enable(moderngl.CULL_FACE)
+    gl.front_face = "cw"  # our y runs down, which turns the winding over
+    vertex_array = canvas.upload.vertex_array(program)
+    for side, side_monitor in canvas.monitor.each([+1, -1]):
+        gl.cull_face = "back" if side > 0 else "front"
+        program.set({"u_side": side, **_depth_uniforms(shot, side)})
+        for (material, (first, count)), monitor in side_monitor.each(
+            [*zip(shot.materials, canvas.upload.runs, strict=True)]
+        ):
+            if side < 0 and not material.two_sided:
+                continue
+            for part in monitor.slices(count, TRIANGLES_AT_ONCE):
+                program.set({"u_material": pack_material(material), "u_first": first + part.start})
+                vertex_array.render(moderngl.TRIANGLES, 3 * (part.stop - part.start), 3 * (first + part.start))
+
+
+def _depth_uniforms(shot: Shot, side: int) -> Uniforms:
+    """Map near to far onto -1 to 1, with a back face's bias folded in."""
+    view, scale = shot.view, shot.geometry.bounds.radius
+    near, far = view.near / scale, view.far / scale
+    stretch, shift = (1 + view.bias[0], view.bias[1] / scale) if side < 0 else (1, 0)
+    depth, one = projection(view, shot.geometry)[3], np.array([0, 0, 0, 1])
+    if uses_log_depth(view):  # clip-space z then serves only to clip at the near plane
+        return {"u_depth_row": depth - 2 * near * one, "u_log_depth": (stretch / near, 1 / math.log2(far / near))}
+    if view.perspective:
+        return {"u_depth_row": ((far + near) * depth - 2 * far * near / stretch * one) / (far - near)}
+    return {"u_depth_row": (2 * depth + (2 * shift - far - near) * one) / (far - near)}

@@ -1,0 +1,1 @@
+"""Tools that set pictures side by side: compare, and the cross-check."""

@@ -1,0 +1,78 @@
+"""Pictures side by side, wiped, or subtracted; and the labelled sheet that `compare` and a screenshot save."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from viewer.core.arrays import Bytes
+from viewer.core.errors import Error
+from viewer.scene.catalogue import Options
+from viewer.scene.options import Window
+
+DEFAULT_PANES: tuple[Options, ...] = ({"shading": "gouraud"}, {"shading": "phong"})
+
+FULL_SCALE = 64  # the difference, out of 255, that shows as white
+_HEAT_STOPS = np.array([(0, 0, 0), (45, 25, 110), (175, 45, 115), (250, 135, 55), (255, 250, 215)])
+_BAR, _TITLE, _SUBTITLE = (28, 31, 38, 255), (232, 234, 238, 255), (150, 157, 170, 255)
+
+
+@dataclass(frozen=True, eq=False)
+class Tile:
+    image: Bytes  # (h, w, 4)
+    title: str
+    subtitle: str
+
+
+def arrange(tiles: Sequence[Tile], window: Window) -> list[Tile]:
+    """The tiles that a layout shows."""
+    if window.layout == "panes":
+        return list(tiles)
+    if len(tiles) < 2 or tiles[0].image.shape != tiles[1].image.shape:
+        raise Error(f"the {window.layout} layout needs two panes of the same size.")
+    a, b = tiles[:2]
+    return [wipe(a, b, window.wipe)] if window.layout == "wipe" else [a, b, difference(a, b)]
+
+
+def wipe(left: Tile, right: Tile, at: float) -> Tile:
+    image, divide = right.image.copy(), round(at * left.image.shape[1])
+    image[:, :divide] = left.image[:, :divide]
+    image[:, divide : divide + 1] = 255
+    subtitle = left.subtitle if left.subtitle == right.subtitle else f"{left.subtitle}  |  {right.subtitle}"
+    return Tile(image, f"{left.title}  |  {right.title}", subtitle)
+
+
+def difference(a: Tile, b: Tile) -> Tile:
+    """Each pixel's largest difference in any channel, as heat. A square root brings small ones out."""
+    gaps = np.maximum(a.image, b.image) - np.minimum(a.image, b.image)
+    gap = np.maximum(np.maximum(gaps[..., 0], gaps[..., 1]), np.maximum(gaps[..., 2], gaps[..., 3]))
+    stops, levels = np.linspace(0, 1, len(_HEAT_STOPS)), np.sqrt(np.arange(256) / FULL_SCALE)
+    heat = np.stack([*(np.interp(levels, stops, channel) for channel in _HEAT_STOPS.T), np.full(256, 255)], axis=1)
+    note = f"at most {gap.max()}/255; {np.mean(gap > 1):.1%} of pixels over 1" if gap.any() else "none"
+    return Tile(heat.astype(np.uint8)[gap], "Difference", note)
+
+
+def sheet(tiles: Sequence[Tile]) -> Bytes:
+    """The tiles in a grid, each under its label, with their pixels untouched."""
+    from PIL import Image, ImageDraw, ImageFont
+
+    height, width = np.max([tile.image.shape[:2] for tile in tiles], axis=0).tolist()
+    columns = len(tiles) if len(tiles) <= 3 else math.ceil(len(tiles) / 2)
+    em, gap = min(max(width // 30, 12), 30), 2
+    bar = round(3 * em)
+    size = columns * (width + gap) - gap, math.ceil(len(tiles) / columns) * (height + bar)
+    page = Image.new("RGBA", size, _BAR)
+    draw, large, small = ImageDraw.Draw(page), ImageFont.load_default(em), ImageFont.load_default(0.75 * em)
+    for index, tile in enumerate(tiles):
+        x, y = index % columns * (width + gap), index // columns * (height + bar)
+        page.paste(Image.fromarray(tile.image), (x, y + bar))
+        draw.text((x + 0.6 * em, y + 0.35 * em), _fitted(tile.title, large, width - em), _TITLE, large)
+        draw.text((x + 0.6 * em, y + 1.7 * em), _fitted(tile.subtitle, small, width - em), _SUBTITLE, small)
+    return np.asarray(page)
+
+
+def _fitted(text: str, font: Any, width: int) -> str:
+    shortened = (text[:keep].rstrip() + "..." * (keep < len(text)) for keep in range(len(text), 0, -1))
+    return next((short for short in shortened if font.getlength(short) <= width), "")

@@ -1,0 +1,39 @@
+"""The words over a pane: what it shows, and where that ran."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from viewer.scene.catalogue import OPTIONS, Options, method_of
+from viewer.scene.kinds import Choice, to_text
+from viewer.scene.options import Camera
+
+DOT = " \N{MIDDLE DOT} "
+_WHERE = {"gpu": "GPU", "cpu": "CPU"}
+_NOUNS = {"shading": " shading", "model": " model", "up_axis": " up"}
+
+
+def title(pane: Options, shading: str) -> str:
+    """What sets a pane apart. One with no options of its own is named for its shading."""
+    own = {name: value for name, value in pane.items() if name == "projection" or not _is_camera(name)}
+    return DOT.join(_phrase(name, value) for name, value in (own or {"shading": shading}).items())
+
+
+def subtitle(stats: Mapping[str, Any]) -> str:
+    """The methods, and where each stage ran."""
+    names = [method_of("visibility", stats["visibility"]).title, _phrase("model", stats["model"])]
+    stages = stats["stages"]
+    if len(set(stages.values())) == 1:
+        return DOT.join([*names, _WHERE[stats["backend"]]])
+    return DOT.join([*names, *(f"{stage} on {_WHERE[where]}" for stage, where in stages.items() if stage != "display")])
+
+
+def _is_camera(name: str) -> bool:
+    return name in OPTIONS and OPTIONS[name].home is Camera and name != "fov"
+
+
+def _phrase(name: str, value: Any) -> str:
+    if name == "lights":
+        return f"{len(value)} light{'s' * (len(value) != 1)}"
+    if isinstance(OPTIONS[name].kind, Choice):
+        return f"{name} = auto" if value == "auto" else method_of(name, value).title + _NOUNS.get(name, "")
+    return f"{name} = {to_text(value, digits=3)}"

@@ -1,0 +1,99 @@
+"""The public functions and the Renderer. `viewer` exports them."""
+
+import os
+import threading
+import warnings
+from collections.abc import Iterable
+from typing import Any, Self
+
+from viewer.core.errors import Error, shown, suggestion
+from viewer.formats.load import load_scene
+from viewer.pipeline.engine import Engine
+from viewer.pipeline.frame import BUFFERS, Frame
+from viewer.pipeline.prepare import Preparer, apply_options
+from viewer.scene.catalogue import parse_options
+from viewer.scene.from_arrays import mesh_from_arrays
+from viewer.scene.model import Scene, scene_of
+
+
+def load(source: str | os.PathLike[str]) -> Scene:
+    """Load a mesh file, a scene file, or a built-in scene such as "teapot".
+
+    Whatever had to be ignored or guessed is reported through the `warnings` module.
+    """
+    scene = load_scene(source)
+    for warning in scene.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return scene
+
+
+def from_arrays(vertices: Any, faces: Any, normals: Any = None, colors: Any = None) -> Scene:
+    """A scene of one mesh.
+
+    `vertices` is n x 3. Each of `faces` lists three or more of them, from 0, counter-clockwise from the front.
+    `normals` and `colors` have a row per vertex; uint8 colours are sRGB, and floats are linear.
+    """
+    return scene_of(mesh_from_arrays(vertices, faces, normals, colors))
+
+
+class Renderer:
+    """Keeps the OpenGL context, the compiled programs and the uploaded meshes from one frame to the next.
+
+    `backend` is "gpu", "cpu" or "auto"; by default the scene decides. Close it, or use it in a `with` statement.
+    """
+
+    def __init__(self, backend: str | None = None) -> None:
+        self._defaults = parse_options({"backend": backend})
+        self._preparer = Preparer()
+        self._engine: Engine | None = Engine()
+        self._lock = threading.Lock()
+        if backend == "gpu":
+            _ = self._engine.gpu  # fail now, not at the first frame
+
+    def render(self, scene: Scene, *, buffers: str | Iterable[str] | None = None, **options: Any) -> Frame:
+        """Draw a scene. `options` override its own; docs/options.md lists them.
+
+        `buffers` is "all", or some of "linear", "depth" and "face".
+        """
+        if not isinstance(scene, Scene):
+            raise Error(f"expected a scene from viewer.load or viewer.from_arrays, not {shown(scene)}.")
+        wanted = _parse_buffers(buffers)
+        shot = self._preparer.shot(apply_options(scene, self._defaults | parse_options(options)))
+        with self._lock:
+            if self._engine is None:
+                raise Error("this Renderer is closed. Make a new one.")
+            frame = self._engine.draw(shot, wanted)
+            if frame.stats["backend"] == "cpu" and shot.settings.backend == "auto":
+                # From one place in our code, so that Python shows it once, however many frames follow.
+                warnings.warn(frame.stats["notes"][-1], stacklevel=1)
+        return frame
+
+    def close(self) -> None:
+        with self._lock:
+            if self._engine:
+                self._engine.close()
+            self._engine = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+
+def render(scene: Scene, *, buffers: str | Iterable[str] | None = None, **options: Any) -> Frame:
+    """Draw one picture, as `Renderer.render` does. For many pictures, a Renderer is faster."""
+    with Renderer() as renderer:
+        return renderer.render(scene, buffers=buffers, **options)
+
+
+def _parse_buffers(buffers: Any) -> frozenset[str]:
+    names = [] if buffers is None else buffers if isinstance(buffers, Iterable) else [buffers]
+    names = [names] if isinstance(names, str) else list(names)
+    known = ("all", "image", "stats", *BUFFERS)
+    for name in names:
+        if name not in known:
+            raise Error(
+                f"buffers must be 'all' or some of {', '.join(BUFFERS)}, not {shown(name)}.{suggestion(name, known)}"
+            )
+    return frozenset(BUFFERS if "all" in names else names)

@@ -1,0 +1,49 @@
+"""One finished picture."""
+
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.formats import images
+from viewer.formats.files import replacing
+
+BUFFERS = ("linear", "depth", "face")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Frame:
+    """A picture and its buffers, with row 0 on top. A buffer that `buffers=` did not ask for is None.
+
+    image:  uint8, H x W x 4. What is shown, with straight alpha.
+    stats:  how it was made, ready for JSON.
+    linear: float32, H x W x 3. Light before the display stage, not clamped, over the background.
+    depth:  float32, H x W. Distance along the view axis at each pixel's centre; inf where empty.
+    face:   int32, H x W. The frontmost triangle at each pixel's centre, in the scene's order; -1 where empty.
+    """
+
+    image: NDArray[np.uint8]
+    stats: dict[str, Any]
+    linear: NDArray[np.float32] | None = None
+    depth: NDArray[np.float32] | None = None
+    face: NDArray[np.int32] | None = None
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write an image, or an `.npz` with every buffer that this frame has, and `stats` as JSON text."""
+        path = Path(path)
+        if images.require_suffix(path, (".npz",)) != ".npz":
+            images.write_image(self.image, path)
+            return
+        arrays = {name: getattr(self, name) for name in ("image", *BUFFERS) if getattr(self, name) is not None}
+        with replacing(path) as file:
+            np.savez_compressed(file, stats=json.dumps(self.stats), **arrays)
+
+    def _repr_png_(self) -> bytes:
+        return images.encode(self.image)
+
+    def __repr__(self) -> str:
+        return f"<Frame: {self.image.shape[1]}x{self.image.shape[0]}, {self.stats['backend']}>"

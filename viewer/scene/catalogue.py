@@ -1,0 +1,115 @@
+"""Looks options up by name, and checks values against their declarations in options.py."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, TypeVar
+
+from viewer.core.errors import Error, shown, suggestion, within
+from viewer.scene.kinds import Choice, Kind
+from viewer.scene.methods import Method
+from viewer.scene.options import Camera, Detail, Light, Material, Placement, Settings, World
+
+T = TypeVar("T")
+
+Options = Mapping[str, Any]  # checked values by name; they override a scene's own
+
+MOST_LIGHTS = 32
+MOST_PANES = 6
+
+
+@dataclass(frozen=True)
+class Option:
+    name: str
+    home: type  # the record that it is a field of
+    default: Any
+    kind: Kind
+    summary: str
+    symbol: str
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    def parse(self, value: Any) -> Any:
+        try:
+            return self.kind.parse(value)
+        except (ValueError, OverflowError):
+            hint = suggestion(value, self.kind.names) if isinstance(self.kind, Choice) else ""
+            raise Error(f"{self.name} must be {self.kind.describe()}, not {shown(value)}.{hint}") from None
+
+
+def options_of(record: type) -> dict[str, Option]:
+    return {field.name: Option(field.name, record, field.default, **field.metadata) for field in fields(record)}
+
+
+# What an argument, a flag or a pane may set. A material's keys reach every material, and an object's every object.
+OPTIONS: Mapping[str, Option] = {
+    **options_of(Settings),
+    **options_of(Camera),
+    **options_of(World),
+    **options_of(Material),
+    **options_of(Detail),
+    "up_axis": options_of(Placement)["up_axis"],
+}
+
+
+def method_of(option: str, name: str) -> Any:
+    """The entry in methods.py for one value of a choice."""
+    return next(method for method in methods_of(option) if method.name == name)
+
+
+def methods_of(option: str) -> tuple[Method, ...]:
+    kind = OPTIONS[option].kind
+    assert isinstance(kind, Choice)
+    return kind.methods
+
+
+def parse_options(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Check a caller's options. None stands for an option that was not given."""
+    options = {}
+    for name, value in given.items():
+        if name not in OPTIONS and name != "lights":
+            raise Error(f"unknown option {shown(name)}.{suggestion(name, [*OPTIONS, 'lights'])}")
+        if value is not None:
+            options[name] = parse_lights(value) if name == "lights" else OPTIONS[name].parse(value)
+    return options
+
+
+def parse_record(record: type[T], table: Any) -> T:
+    """A record from a table of its keys, with defaults for the rest."""
+    known = options_of(record)
+    require_keys(table, list(known))
+    return record(**{name: known[name].parse(value) for name, value in table.items()})
+
+
+def parse_lights(tables: Any) -> tuple[Light, ...]:
+    if not isinstance(tables, list | tuple):
+        raise Error(f"lights must be a list with a table of keys for each light, not {shown(tables)}.")
+    if len(tables) > MOST_LIGHTS:
+        raise Error(f"there are {len(tables)} lights, and the limit is {MOST_LIGHTS}.")
+    lights = []
+    for number, table in enumerate(tables, 1):
+        with within(f"light {number}"):
+            lights.append(table if isinstance(table, Light) else parse_record(Light, table))
+    return tuple(lights)
+
+
+_HOMES = {Settings: "[render]", Camera: "[camera]", World: "[world]", Material: "a material, under [materials.NAME]"}
+
+
+def require_keys(table: Any, known: list[str]) -> None:
+    """Refuse anything but a table of known keys, and say where a stray key belongs."""
+    if not isinstance(table, Mapping):
+        raise Error(f"expected a table of keys and values, not {shown(table)}.")
+    for name in table:
+        if name in known:
+            continue
+        if name in OPTIONS:
+            raise Error(f"the key '{name}' belongs in {_HOMES.get(OPTIONS[name].home, '[[objects]]')}.")
+        raise Error(f"unknown key {shown(name)}.{suggestion(name, known) or ' Known keys: ' + ', '.join(known) + '.'}")
+
+
+def changed_fields(record: Any, base: Any = None) -> dict[str, Any]:
+    """The fields in which a record differs from `base`, or from the defaults."""
+    base = base or type(record)()
+    return {name: value for name, value in vars(record).items() if value != getattr(base, name)}

@@ -1,0 +1,88 @@
+"""Checks a caller's vertices and faces, and makes a Mesh of them."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from viewer.core import srgb
+from viewer.core.arrays import Floats, Ints, starts_of
+from viewer.core.errors import Error
+from viewer.scene.kinds import BRIGHTEST, FARTHEST
+from viewer.scene.mesh import Mesh
+from viewer.scene.polygons import Polygons
+
+
+def mesh_from_arrays(vertices: Any, faces: Any, normals: Any = None, colors: Any = None) -> Mesh:
+    """The arrays are copied, so the caller may go on changing them."""
+    positions = _vectors("vertices", vertices)
+    corners, sizes = _faces(faces, len(positions))
+    polygons = Polygons(
+        positions,
+        corners,
+        sizes,
+        normals=None if normals is None else (_vectors("normals", normals, len(positions)), corners),
+        colors=None if colors is None else (_colors(colors, len(positions)), corners),
+    )
+    return replace(polygons.to_mesh(), faces=(corners, sizes))
+
+
+def _numeric(name: str, given: Any) -> Any:
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        raise Error(f"{name} must have three numbers in every row.") from None
+    if array.dtype.kind not in "iuf":
+        raise Error(f"{name} must hold only numbers.")
+    return array
+
+
+def _vectors(name: str, given: Any, count: int | None = None) -> Floats:
+    array = _numeric(name, given)
+    if array.size == 0:
+        array = array.reshape(0, 3)
+    if array.ndim != 2 or array.shape[1] != 3:
+        raise Error(f"{name} must have the shape (n, 3), not {array.shape}.")
+    if count is not None and len(array) != count:
+        raise Error(f"{name} must have one row per vertex: there are {len(array)} for {count} vertices.")
+    vectors = np.array(array, np.float64, order="C")
+    bad = np.flatnonzero(~(np.abs(vectors) <= FARTHEST).all(axis=1))
+    if len(bad):
+        raise Error(f"{name}[{bad[0]}] is {vectors[bad[0]].tolist()}, but it must be finite, and within {FARTHEST:g}.")
+    return vectors
+
+
+def _colors(given: Any, count: int) -> Floats:
+    """Floats are linear. Integers are 8-bit sRGB, but for plain zeros and ones, as in [[1, 0, 0], ...]."""
+    array = _numeric("colors", given)
+    if array.ndim == 2 and array.shape[1] == 4:
+        if not np.isin(array[:, 3], (1, 255)).all():
+            raise Error("colors has an alpha that is not opaque. Give three channels, and set kt for transparency.")
+        array = array[:, :3]
+    colors = _vectors("colors", array, count)
+    encoded = array.dtype == np.uint8 or (array.dtype.kind != "f" and colors.max(initial=0) > 1)
+    if colors.min(initial=0) < 0 or colors.max(initial=0) > (255 if encoded else BRIGHTEST):
+        raise Error("colors must be 8-bit sRGB values from 0 to 255, or linear floats that are not negative.")
+    return srgb.to_linear(colors / 255) if encoded else colors
+
+
+def _faces(given: Any, vertex_count: int) -> tuple[Ints, Ints]:
+    try:
+        if isinstance(given, np.ndarray) and given.ndim == 2:
+            flat, sizes = given.ravel(), np.full(len(given), given.shape[1])
+        else:
+            flat, sizes = [index for face in given for index in face], np.array([len(face) for face in given], int)
+    except TypeError:
+        raise Error("faces must be a list of faces, each a list of vertex indices, such as [[0, 1, 2]].") from None
+    corners = _numeric("faces", flat)
+    if corners.ndim != 1:
+        raise Error("faces must hold vertex indices, not lists of them.")
+    if (sizes < 3).any():
+        raise Error(f"faces[{np.argmax(sizes < 3)}] has fewer than three corners.")
+    bad = np.flatnonzero(~((corners >= 0) & (corners < vertex_count) & (corners == np.floor(corners))))
+    if len(bad):
+        face = np.searchsorted(starts_of(sizes), bad[0], side="right") - 1
+        raise Error(
+            f"faces[{face}] names vertex {corners[bad[0]]}, but there are {vertex_count} vertices, counted from 0."
+        )
+    return corners.astype(np.int64), sizes

@@ -1,0 +1,91 @@
+"""The methods on offer. In each table the default comes first."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Method:
+    """One value of a choice. Its files in shaders/, gpu/ and cpu/ are named by `file_stem`."""
+
+    name: str
+    title: str
+    summary: str
+
+
+@dataclass(frozen=True)
+class Model(Method):
+    equation: tuple[str, ...]  # lines to show; _x is a subscript and ^{...} a superscript
+    parameters: tuple[str, ...]  # the keys of a material that it reads
+
+
+@dataclass(frozen=True)
+class Shading(Method):
+    per_facet: bool = False  # it works on whole triangles, which takes a geometry shader
+
+
+def file_stem(name: str) -> str:
+    return name.replace("-", "_")
+
+
+_AMBIENT = "I = k_a S_d I_a + \N{GREEK CAPITAL LETTER SIGMA} f(d) I_l"
+_MATTE = ("ka", "kd", "color", "emission")
+_GLOSSY = (*_MATTE, "ks", "ns", "specular_color")
+
+MODELS = (
+    Model(
+        "phong",
+        "Phong",
+        "diffuse light, and a highlight about the mirror direction",
+        (_AMBIENT, "[ k_d S_d (N·L) + k_s S_s (V·R)^{n_s} ]"),
+        _GLOSSY,
+    ),
+    Model(
+        "blinn-phong",
+        "Blinn-Phong",
+        "diffuse light, and a highlight about the halfway vector",
+        (_AMBIENT, "[ k_d S_d (N·L) + k_s S_s (N·H)^{n_s} ]"),
+        _GLOSSY,
+    ),
+    Model("lambert", "Lambert", "diffuse light alone, by the cosine law", (_AMBIENT + " k_d S_d (N·L)",), _MATTE),
+    Model("unlit", "Unlit", "the surface's own colour, with no lighting", ("I = S_d",), ("color",)),
+)
+
+SHADINGS = (
+    Shading("phong", "Phong", "interpolates the normal, and lights every pixel"),
+    Shading("flat", "Flat", "lights each triangle once, at its centroid", per_facet=True),
+    Shading("gouraud", "Gouraud", "lights the vertices, and interpolates the light"),
+)
+
+VISIBILITIES = (
+    Method("auto", "Automatic", "the z-buffer"),
+    Method("zbuffer", "Z-buffer", "keeps the nearest depth at each pixel"),
+)
+
+STYLES = (
+    Method("solid", "Solid", "shaded surfaces"),
+    Method("edges", "Edges", "shaded surfaces, with the sides of their polygons"),
+)
+
+BACKENDS = (
+    Method("auto", "Automatic", "the GPU, or the CPU where there is no OpenGL"),
+    Method("gpu", "GPU", "GLSL programs, through OpenGL"),
+    Method("cpu", "CPU reference", "the reference, in float64, with no OpenGL"),
+)
+
+PROJECTIONS = (
+    Method("perspective", "Perspective", "rays meet at the eye"),
+    Method("orthographic", "Orthographic", "rays are parallel to the view axis"),
+)
+
+LIGHT_TYPES = (
+    Method("point", "Point", "shines from a position, in all directions"),
+    Method("directional", "Directional", "shines one way, from infinitely far off"),
+)
+
+UP_AXES = tuple(Method(axis, axis, f"the file has +{axis} pointing up") for axis in "yzx")
+
+LAYOUTS = (
+    Method("panes", "Panes", "all panes, side by side"),
+    Method("wipe", "Wipe", "the first two panes in one picture, with a divider to drag"),
+    Method("difference", "Difference", "the first two panes, and where they differ"),
+)

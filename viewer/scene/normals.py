@@ -1,0 +1,94 @@
+"""Vertex normals for a mesh that lacks them: face normals, averaged up to a crease angle."""
+
+import numpy as np
+
+from viewer.core.arrays import Floats, Ints, dot, length, ranks_within, starts_of, unit
+from viewer.scene.mesh import Attribute, Mesh
+
+WELD_BITS = 21  # vertices closer than 2 ** -21 of the mesh's extent are one point; three such numbers fill an int64
+PAIRS_AT_ONCE = 2_000_000
+ANGLE_SLACK = 1e-6  # radians, so that faces at exactly the crease angle are on the same side of it everywhere
+
+
+def complete_normals(mesh: Mesh, crease_angle: float) -> Attribute:
+    """A unit normal at every corner: the mesh's own where it has one, and an average where it has none."""
+    if mesh.normals is None:
+        return averaged_normals(mesh, crease_angle)
+    given = Attribute(unit(mesh.normals.values), mesh.normals.indices)
+    missing = ~given.values.any(axis=1)[given.indices]
+    if not missing.any():
+        return given
+    averaged = averaged_normals(mesh, crease_angle)
+    indices = np.where(missing, averaged.indices + len(given.values), given.indices)
+    return Attribute(np.concatenate([given.values, averaged.values]), indices)
+
+
+def averaged_normals(mesh: Mesh, crease_angle: float) -> Attribute:
+    """At each corner, the mean of the faces there that lie within the crease angle of the corner's own face.
+
+    Faces count by their angle at the point (Thürmer and Wüthrich 1998), so that the way a polygon was cut into
+    triangles does not tilt the result.
+    """
+    face_normals, weights = _faces_and_corner_angles(mesh)
+    point = _smoothing_points(mesh)
+    normal = np.repeat(face_normals, 3, axis=0)
+    crease = min(np.radians(crease_angle) + ANGLE_SLACK, np.pi)
+
+    # Most points are smooth all round: when every face is within half the angle of their mean, no two are past it.
+    smooth = unit(np.stack([np.bincount(point, weights * normal[:, axis]) for axis in range(3)], axis=1))
+    strays = (dot(smooth[point], normal)[:, 0] < np.cos(crease / 2)) & (weights > 0)
+    creased = np.flatnonzero(np.bincount(point, strays)[point] > 0)
+    creased = creased[np.argsort(point[creased], kind="stable")]
+
+    indices = point.copy()
+    indices[creased] = len(smooth) + np.arange(len(creased))
+    sharp = _average_within_crease(point[creased], normal[creased], weights[creased], np.cos(crease))
+    return Attribute(np.concatenate([smooth, sharp]), indices.reshape(-1, 3))
+
+
+def weld(positions: Floats) -> Ints:
+    """A number for each vertex, shared by the vertices that are at the same point."""
+    low = positions.min(axis=0)
+    extent = (positions.max(axis=0) - low).max() or 1.0
+    # The odd offset keeps round coordinates, where seams tend to lie, away from the borders between cells.
+    cells = ((positions - low) / extent * (2**WELD_BITS - 2) + 0.381966).astype(np.int64)
+    keys = cells[:, 0] << 2 * WELD_BITS | cells[:, 1] << WELD_BITS | cells[:, 2]
+    return np.unique(keys, return_inverse=True)[1]
+
+
+def _faces_and_corner_angles(mesh: Mesh) -> tuple[Floats, Floats]:
+    """Unit face normals (m, 3) and corner angles (3m,). Both are zero for a triangle with no area."""
+    a, b, c = (mesh.positions[mesh.triangles[:, corner]] for corner in range(3))
+    ab, bc, ca = b - a, c - b, a - c
+    cross = np.cross(ab, bc)
+    area = length(cross)
+    real = area > 1e-12 * (dot(ab, ab) + dot(bc, bc))  # below this, the direction is rounding noise
+    angles = np.arctan2(area, -np.hstack([dot(ca, ab), dot(ab, bc), dot(bc, ca)]))
+    return unit(cross) * real, (angles * real).ravel()
+
+
+def _smoothing_points(mesh: Mesh) -> Ints:
+    """(3m,) a number for each corner, shared by the corners whose faces may be averaged together."""
+    used = np.zeros(len(mesh.positions), bool)
+    used[mesh.triangles] = True
+    point = weld(mesh.positions[used])[np.cumsum(used) - 1][mesh.triangles]
+    if mesh.smoothing is None:
+        return point.ravel()
+    group = np.where(mesh.smoothing == 0, -1 - mesh.polygon, mesh.smoothing).astype(np.int64)
+    return np.unique((group[:, None] * len(used) + point).ravel(), return_inverse=True)[1]
+
+
+def _average_within_crease(point: Ints, normal: Floats, weights: Floats, cosine: float) -> Floats:
+    """Compare each corner with every other at its point. The corners come sorted by point."""
+    counts = np.unique(point, return_counts=True)[1]
+    first, valence = np.repeat(starts_of(counts), counts), np.repeat(counts, counts)
+    result = np.empty_like(normal)
+    batch = np.cumsum(valence) // PAIRS_AT_ONCE
+    for corners in np.split(np.arange(len(point)), np.flatnonzero(np.diff(batch)) + 1):
+        if len(corners):
+            count = valence[corners]
+            own, other = np.repeat(corners, count), np.repeat(first[corners], count) + ranks_within(count)
+            share = (dot(normal[own], normal[other]) >= cosine) * weights[other, None]
+            result[corners] = np.add.reduceat(normal[other] * share, starts_of(count))
+    # Faces that cancel, as the two sides of a card do at 180 degrees, keep their own normals.
+    return unit(np.where(length(result) > 1e-9, result, normal))

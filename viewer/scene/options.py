@@ -1,0 +1,119 @@
+"""Every option, declared once, as a field of the record that it belongs to.
+
+Flags, widgets, the scene file and the reference tables in docs/ are all derived from these declarations, through
+catalogue.py. A default is part of the scene format: it never changes.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from viewer.core.arrays import Triple
+from viewer.scene import methods
+from viewer.scene.kinds import BRIGHTEST, Choice, Color, Flag, Integer, Kind, Number, Scale, Size, Vector, WordOr
+
+
+def option(default: Any, kind: Kind, summary: str, symbol: str = "") -> Any:
+    """`symbol` is the option's name in the lighting equation. A default of None is worked out from the scene."""
+    return field(default=default, metadata={"kind": kind, "summary": summary, "symbol": symbol})
+
+
+COEFFICIENT = Number(0, 1000, slider=(0, 1))
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How the picture is made: [render] in a scene file."""
+
+    shading: str = option("phong", Choice(methods.SHADINGS), "where on a triangle the model is evaluated")
+    model: str = option("phong", Choice(methods.MODELS), "the lighting equation")
+    visibility: str = option("auto", Choice(methods.VISIBILITIES), "how the surface seen at each pixel is found")
+    style: str = option("solid", Choice(methods.STYLES), "surfaces, lines or both")
+    backend: str = option("auto", Choice(methods.BACKENDS), "what draws the picture")
+    samples: int = option(1, Integer(1, 256, (1, 16)), "samples per pixel: 1 is its centre, and more antialias")
+    gamma: float | Literal["srgb"] = option(
+        "srgb", WordOr("srgb", Number(0.1, 10, (0.5, 3))), "the display's curve: g shows linear ** (1 / g)"
+    )
+    size: tuple[int, int] = option((1280, 720), Size(), "the picture's size in pixels")
+    crease_angle: float = option(60.0, Number(0, 180), "missing normals are averaged up to this angle between faces")
+    line_width: float = option(1.0, Number(0.1, 64, (0.5, 6)), "the width of lines, in pixels")
+    line_color: Triple | Literal["auto"] = option(
+        "auto", WordOr("auto", Color()), "the colour of lines; auto stands out from what is behind them"
+    )
+
+
+@dataclass(frozen=True)
+class Camera:
+    eye: Triple | None = option(None, Vector(), "where the camera is; by default, far enough to frame the scene")
+    target: Triple | None = option(None, Vector(), "what it looks at; by default, the centre of the scene's bounds")
+    up: Triple = option((0.0, 1.0, 0.0), Vector(nonzero=True), "the direction that points up in the picture")
+    fov: float = option(40.0, Number(0, 180, (5, 120), exclusive=True), "the vertical field of view, in degrees")
+    projection: str = option("perspective", Choice(methods.PROJECTIONS), "how the scene is projected")
+    height: float | None = option(
+        None, Number(0, exclusive=True), "an orthographic picture's height; by default, what fov spans at the target"
+    )
+
+
+@dataclass(frozen=True)
+class World:
+    ambient: Triple = option((0.2, 0.2, 0.2), Color(), "the ambient light", "I_a")
+    background: Triple | Literal["transparent"] = option(
+        (0.0, 0.0, 0.0), WordOr("transparent", Color()), "what shows where there is no surface"
+    )
+
+
+@dataclass(frozen=True)
+class Material:
+    ka: float = option(1.0, COEFFICIENT, "the ambient coefficient", "k_a")
+    kd: float = option(0.8, COEFFICIENT, "the diffuse coefficient", "k_d")
+    ks: float = option(0.4, COEFFICIENT, "the specular coefficient", "k_s")
+    ns: float = option(40.0, Number(0, 1e6, (1, 500), logarithmic=True), "the specular exponent", "n_s")
+    color: Triple = option((0.8, 0.8, 0.8), Color(), "the diffuse colour; vertex colours multiply it", "S_d")
+    specular_color: Triple = option((1.0, 1.0, 1.0), Color(), "the highlight's colour", "S_s")
+    emission: Triple = option((0.0, 0.0, 0.0), Color(), "light that the surface gives off")
+    kt: float = option(0.0, Number(0, 1), "transparency", "k_t")
+    kr: float = option(0.0, Number(0, 1), "mirror reflection; local lighting does not read it", "k_r")
+    ior: float = option(1.0, Number(0.01, 100, (1, 2.5)), "the index of refraction; local lighting does not read it")
+    roughness: float = option(0.3, Number(0, 10, (0, 1)), "the slope of microfacets, for models that have them")
+    two_sided: bool = option(True, Flag(), "whether the surface has a back")
+
+
+@dataclass(frozen=True)
+class Light:
+    type: str = option("point", Choice(methods.LIGHT_TYPES), "the kind of source")
+    position: Triple = option((3.0, 4.0, 5.0), Vector(), "where a point light is")
+    direction: Triple = option((-3.0, -4.0, -5.0), Vector(nonzero=True), "the way that a directional light travels")
+    color: Triple = option((1.0, 1.0, 1.0), Color(), "the light's colour")
+    intensity: float = option(1.0, Number(0, BRIGHTEST, (0, 2)), "multiplies the colour", "I_l")
+    attenuation: Triple = option(
+        (1.0, 0.0, 0.0),
+        Vector(nonnegative=True),
+        "a0, a1, a2 of a point light's f(d) = min(1, 1 / (a0 + a1 d + a2 d^2))",
+    )
+    follow_camera: bool = option(
+        False, Flag(), "position and direction are relative to the eye: x right, y up, z toward the viewer"
+    )
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Where an object stands. The steps apply in this order."""
+
+    up_axis: str = option("y", Choice(methods.UP_AXES), "the axis that is up in the model's own file")
+    scale: Triple = option((1.0, 1.0, 1.0), Scale(), "stretches the object; a negative factor mirrors it")
+    rotate: Triple = option((0.0, 0.0, 0.0), Vector(), "then turns it, in degrees about x, y and z in that order")
+    translate: Triple = option((0.0, 0.0, 0.0), Vector(), "then moves it")
+
+
+@dataclass(frozen=True)
+class Detail:
+    """How finely a built-in shape is cut into polygons."""
+
+    resolution: int = option(
+        12, Integer(1, 256, (1, 32)), "a built-in shape's segments per quarter turn, or per side of a patch"
+    )
+
+
+@dataclass(frozen=True)
+class Window:
+    layout: str = option("panes", Choice(methods.LAYOUTS), "how the window shows its panes")
+    wipe: float = option(0.5, Number(0, 1), "where the wipe's divider stands, from the left")

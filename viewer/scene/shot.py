@@ -1,0 +1,79 @@
+"""What passes between the pipeline and a back end: a Shot goes in, and a Picture comes out."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.core.arrays import Bools, Bytes, Floats, Triple, triple
+from viewer.scene.geometry import Geometry
+from viewer.scene.options import Light, Material, Settings, World
+from viewer.scene.view import View
+
+# A light is cut off at N.L = 0. Faces square to a light are common, and rounding must not decide their case.
+GRAZING = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Shot:
+    """Everything that one picture depends on, with nothing left to a default."""
+
+    geometry: Geometry
+    materials: tuple[Material, ...]  # in the order of geometry.material_names
+    lights: tuple[Light, ...]  # in world space
+    world: World
+    view: View
+    settings: Settings  # `visibility` is never "auto"
+    grazing: float = GRAZING  # the cross-check moves it, to find the pixels that lie on the cut-off
+
+    def at_sample(self, offset: tuple[float, float]) -> "Shot":
+        return replace(self, view=self.view.shifted(offset))
+
+    def per_face(self, key: str) -> Floats:
+        """One key of the materials, for every triangle."""
+        return np.array([getattr(material, key) for material in self.materials])[self.geometry.material]
+
+    @cached_property
+    def two_sided(self) -> Bools:
+        return self.per_face("two_sided").astype(bool)
+
+    @property
+    def backdrop(self) -> tuple[float, float, float, float]:
+        """The background as premultiplied RGBA."""
+        return (0.0, 0.0, 0.0, 0.0) if self.world.background == "transparent" else (*self.world.background, 1.0)
+
+    @property
+    def ink(self) -> Triple:
+        """The colour of lines."""
+        return (0.01, 0.01, 0.012) if self.settings.line_color == "auto" else self.settings.line_color
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """The buffers that `Frame` documents. Those that were not asked for are None."""
+
+    image: Bytes
+    linear: NDArray[np.float32] | None = None
+    depth: NDArray[np.float32] | None = None
+    face: NDArray[np.int32] | None = None
+    counters: dict[str, int | str] = field(default_factory=dict)
+
+
+def in_world_space(light: Light, view: View) -> Light:
+    if not light.follow_camera:
+        return light
+    frame = view.axes * [[1], [1], [-1]]
+    position, direction = view.eye + np.array(light.position) @ frame, np.array(light.direction) @ frame
+    return replace(light, position=triple(position), direction=triple(direction), follow_camera=False)
+
+
+def sample_offsets(count: int) -> list[tuple[float, float]]:
+    """Where a pixel is sampled, from its centre.
+
+    No two samples share a row or a column, so a nearly level or upright edge passes through `count` shades. The
+    golden ratio spreads the rows evenly. One sample is the centre, and four are the rotated grid.
+    """
+    steps = np.arange(count) - (count - 1) / 2
+    rows = np.argsort(np.argsort((steps * (5**0.5 - 1) / 2 + 0.5) % 1))
+    return [(float(x), float(y)) for x, y in zip(steps / count, steps[rows] / count, strict=True)]

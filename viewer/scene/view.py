@@ -1,0 +1,134 @@
+"""A camera made definite for one scene and one picture size."""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from viewer.core.arrays import Floats, length, unit
+from viewer.core.errors import Error
+from viewer.scene.geometry import Bounds
+from viewer.scene.options import Camera
+
+MARGIN = 1.12  # a framed picture is this much larger than its scene
+AZIMUTH, ELEVATION = math.radians(30), math.radians(20)  # of the default eye, from the front
+BACK_BIAS = 2.0**-15  # how far a back face is pushed away, relative to its depth, so that a coincident front wins
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """Pixel (x, y) spans x to x + 1 and y to y + 1, from the top left. Depth is measured along `forward`."""
+
+    eye: Floats
+    target: Floats
+    axes: Floats  # (3, 3), rows: right, up and forward, in world space
+    size: tuple[int, int]
+    perspective: bool
+    focal: float  # pixels per scene unit: at depth 1 in perspective, and everywhere otherwise
+    near: float
+    far: float
+    bias: tuple[float, float]  # a back face at depth z competes as if it were at z + bias[0] z + bias[1]
+    offset: tuple[float, float] = (0.0, 0.0)  # of the sample from each pixel's centre
+
+    @property
+    def forward(self) -> Floats:
+        return self.axes[2]
+
+    @property
+    def pixel_count(self) -> int:
+        return self.size[0] * self.size[1]
+
+    def shifted(self, offset: tuple[float, float]) -> "View":
+        """The view whose pixel centres see what this one sees at `offset` from them."""
+        return replace(self, offset=(self.offset[0] + offset[0], self.offset[1] + offset[1]))
+
+    @property
+    def projection(self) -> Floats:
+        """(4, 4): takes (p - eye, 1) to (X, Y, W, depth), where (X / W, Y / W) is p's place in pixels."""
+        right, up, forward = np.hstack([self.axes, np.zeros((3, 1))])
+        w = forward if self.perspective else np.array([0.0, 0.0, 0.0, 1.0])
+        centre_x, centre_y = self.size[0] / 2 - self.offset[0], self.size[1] / 2 - self.offset[1]
+        return np.stack([centre_x * w + self.focal * right, centre_y * w - self.focal * up, w, forward])
+
+    def project(self, points: Floats) -> Floats:
+        """(..., 3) world points to (..., 4) screen points: X, Y, W, depth."""
+        matrix = self.projection
+        return (points - self.eye) @ matrix[:, :3].T + matrix[:, 3]
+
+    def unproject(self, x: float, y: float, depth: float) -> Floats:
+        across = np.array([x + self.offset[0] - self.size[0] / 2, self.size[1] / 2 - y - self.offset[1]])
+        return self.eye + np.array([*across * self.pixel_size(depth), depth]) @ self.axes
+
+    def pixel_size(self, depth: float) -> float:
+        """The scene units that one pixel spans at this depth."""
+        return (depth if self.perspective else 1.0) / self.focal
+
+
+def look(camera: Camera, bounds: Bounds, size: tuple[int, int]) -> View:
+    """Fill in what the camera leaves open, and fit the near and far planes to the scene."""
+    tangent = math.tan(math.radians(camera.fov) / 2)
+    target = bounds.centre if camera.target is None else np.array(camera.target)
+    up = unit(np.array(camera.up) / max(map(abs, camera.up)))
+    eye = np.array(camera.eye or _framing_eye(target, up, bounds, tangent * size[0] / size[1], tangent))
+    distance = float(length(target - eye)[0])
+    if distance == 0:
+        raise Error("eye and target are the same point, so the camera looks nowhere. Move one of them.")
+    axes = _axes((target - eye) / distance, up)
+
+    perspective = camera.projection == "perspective"
+    height = 2 * tangent if perspective else camera.height or 2 * tangent * distance
+    near, far = _depth_range(eye, axes[2], bounds)
+    diameter = 2 * bounds.radius
+    if perspective:
+        near = max(near, min(1e-6 * far, 1e-3 * distance))
+        bias = BACK_BIAS * min(1, diameter / far), 0.0
+    else:
+        near = max(near, 0.0)
+        bias = 0.0, BACK_BIAS * max(min(diameter, 2 * height), (far - near) / 64)
+    return View(eye, target, axes, size, perspective, size[1] / height, near, far, bias)
+
+
+def _axes(forward: Floats, up: Floats) -> Floats:
+    right = np.cross(forward, up)
+    if length(right)[0] < 1e-9:
+        # On the up axis: as if the camera had swung there from the front.
+        right = np.cross(up, _front(up))
+    right = unit(right)
+    return np.stack([right, np.cross(right, forward), forward])
+
+
+def _front(up: Floats) -> Floats:
+    """The level direction from which a model is seen from the front: +z, or -y for a z-up world."""
+    front = np.array([0.0, 0.0, 1.0] if abs(up[2]) < 0.9 else [0.0, -1.0, 0.0])
+    return unit(front - up * (front @ up))
+
+
+def _framing_eye(target: Floats, up: Floats, bounds: Bounds, across: float, tall: float) -> Floats:
+    """Stand back until the scene fits, in either projection, however it is turned about the up axis.
+
+    `across` and `tall` are the tangents of half the fields of view.
+    """
+    level = math.cos(AZIMUTH) * _front(up) + math.sin(AZIMUTH) * np.cross(up, _front(up))
+    back = math.cos(ELEVATION) * level + math.sin(ELEVATION) * up
+    right, top, _ = _axes(-back, up)
+    sides = np.array([right / across, -right / across, top / tall, -top / tall]) * MARGIN
+    # The eye must be at least n . (p - target) away, for every point p and for each of these n.
+    normals = np.vstack([sides, sides + back])
+    if up[1] == 1 and bounds.profile.any():
+        reach = (np.stack([np.hypot(normals[:, 0], normals[:, 2]), normals[:, 1]], axis=1) @ bounds.profile.T).max(
+            axis=1
+        )
+    else:
+        reach = length(normals)[:, 0] * bounds.radius
+    distance = (reach + normals @ (bounds.centre - target)).max()
+    return target + back * max(distance, MARGIN * (bounds.radius + (bounds.centre - target) @ back))
+
+
+def _depth_range(eye: Floats, forward: Floats, bounds: Bounds) -> tuple[float, float]:
+    """The depths between which the whole scene lies, with room to spare. `far` is always ahead of the eye."""
+    depths = (np.array(list(product(*zip(bounds.low, bounds.high, strict=True)))) - eye) @ forward
+    middle, room = float((bounds.centre - eye) @ forward), 0.02 * bounds.radius
+    near = max(float(depths.min()), middle - bounds.radius) - room
+    far = min(float(depths.max()), middle + bounds.radius) + room
+    return near, max(far, room)

@@ -1,0 +1,22 @@
+"""Meshes from grids of points on a surface."""
+
+import numpy as np
+
+from viewer.core.arrays import Floats, length
+from viewer.scene.mesh import Mesh
+from viewer.scene.polygons import Polygons
+
+
+def mesh_from_grids(points: Floats, normals: Floats) -> Mesh:
+    """Quadrilaterals over (sheets, u, v, 3) points. The front is the side that du x dv points to.
+
+    Where a row of points collapses to one, as at a pole, its quadrilaterals become triangles.
+    """
+    index = np.arange(points.size // 3).reshape(points.shape[:3])
+    quads = np.stack([index[:, :-1, :-1], index[:, 1:, :-1], index[:, 1:, 1:], index[:, :-1, 1:]], -1).reshape(-1, 4)
+    positions = points.reshape(-1, 3)
+    sides = length(positions[quads] - positions[np.roll(quads, 1, axis=1)])[..., 0]
+    distinct = sides > 1e-12 * np.abs(positions).max()
+    distinct &= distinct.sum(axis=1, keepdims=True) >= 3
+    corners, sizes = quads[distinct], distinct.sum(axis=1)
+    return Polygons(positions, corners, sizes[sizes > 0], normals=(normals.reshape(-1, 3), corners)).to_mesh()

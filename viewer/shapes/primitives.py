@@ -1,0 +1,60 @@
+"""Simple shapes about the origin, with their true normals. `resolution` is the segments in a quarter turn."""
+
+import numpy as np
+
+from viewer.core.arrays import Floats, unit
+from viewer.scene.mesh import Mesh
+from viewer.shapes.grid import mesh_from_grids
+
+TORUS_TUBE = 0.4
+ROOF_WAVES, ROOF_AMPLITUDE = 4, 0.07
+
+
+def sphere(resolution: int) -> Mesh:
+    """Radius 1."""
+    cos, sin = (half[: 2 * resolution + 1] for half in _circle(resolution))
+    points = _revolve(np.stack([sin, -cos], axis=1), resolution)
+    return mesh_from_grids(points, points)
+
+
+def torus(resolution: int) -> Mesh:
+    """A ring of radius 1 about the y axis, with a tube of radius 0.4."""
+    outward = np.stack(_circle((resolution + 1) // 2), axis=1)
+    return mesh_from_grids(_revolve(TORUS_TUBE * outward + (1, 0), resolution), _revolve(outward, resolution))
+
+
+def box(resolution: int) -> Mesh:
+    """From -1 to 1 on each axis. Its faces are flat, so it has six at any resolution."""
+    front = np.array([[[-1, -1, 1], [-1, 1, 1]], [[1, -1, 1], [1, 1, 1]]], np.float64)
+    faces = np.stack([np.roll(side, turn, axis=2) for side in (front, -front.swapaxes(0, 1)) for turn in range(3)])
+    return mesh_from_grids(faces, np.broadcast_to(faces.mean(axis=(1, 2), keepdims=True), faces.shape))
+
+
+def plane(resolution: int) -> Mesh:
+    """From -1 to 1 in x and z, facing up, in resolution x resolution squares."""
+    z, x = np.meshgrid(*[np.linspace(-1, 1, resolution + 1)] * 2, indexing="ij")
+    points = np.stack([x, np.zeros_like(x), z], axis=-1)[None]
+    return mesh_from_grids(points, np.zeros_like(points) + np.array([0, 1, 0]))
+
+
+def roof(resolution: int) -> Mesh:
+    """A corrugated sheet over the same square as the plane: four waves of a cosine along x."""
+    across, along = np.linspace(-1, 1, 4 * ROOF_WAVES * resolution + 1), np.linspace(-1, 1, 2 * resolution + 1)
+    z, x = np.meshgrid(along, across, indexing="ij")
+    rate = np.pi * ROOF_WAVES
+    points = np.stack([x, -ROOF_AMPLITUDE * np.cos(rate * x), z], axis=-1)
+    normals = np.stack([-ROOF_AMPLITUDE * rate * np.sin(rate * x), np.ones_like(x), np.zeros_like(x)], axis=-1)
+    return mesh_from_grids(points[None], unit(normals)[None])
+
+
+def _circle(resolution: int) -> tuple[Floats, Floats]:
+    """Cosines and sines over a whole turn. Rounding makes the quarter turns exact, so that seams close."""
+    angles = np.linspace(0, 2 * np.pi, 4 * resolution + 1)
+    return np.cos(angles).round(14), np.sin(angles).round(14)
+
+
+def _revolve(profile: Floats, resolution: int) -> Floats:
+    """Spin (radius, height) pairs about the y axis. A profile that climbs faces outward."""
+    cos, sin = _circle(resolution)
+    radius, height = profile.T
+    return np.stack([np.outer(sin, radius), np.outer(np.ones_like(sin), height), np.outer(cos, radius)], -1)[None]
