@@ -14,5 +14,5 @@ void main() {
     // Straight alpha: a half-covered pixel keeps its full colour, so it leaves no dark fringe on any page.
     vec3 color = total.a > 0.0 ? total.rgb / total.a : vec3(0.0);
     // OpenGL may round either way on writing 8 bits, so round here.
-    image = floor(vec4(encode(color), total.a) * 255.0 + 0.5) / 255.0;
+    image = roundEven(vec4(encode(color), total.a) * 255.0) / 255.0;
 }

@@ -15,6 +15,6 @@ def over_backdrop(shot: Shot, light: Floats) -> Floats:
 def encode(shot: Shot, total: Floats) -> Bytes:
     """To 8 bits, with straight alpha."""
     alpha, gamma = total[..., 3:], shot.settings.gamma
-    color = np.clip(total[..., :3] / np.where(alpha > 0, alpha, 1), 0, 1)
+    color: Floats = np.clip(total[..., :3] / np.where(alpha > 0, alpha, 1), 0, 1)
     color = srgb.from_linear(color) if gamma == "srgb" else color ** (1 / gamma)
-    return np.floor(255 * np.concatenate([color, alpha.clip(0, 1)], axis=-1) + 0.5).astype(np.uint8)
+    return np.rint(255 * np.concatenate([color, alpha.clip(0, 1)], axis=-1)).astype(np.uint8)

@@ -42,7 +42,7 @@ def project(shot: Shot) -> Facets:
 
 
 def clip_near(screen: Floats, near: float) -> tuple[Floats, Ints]:
-    """Cut (k, 3, 4) screen triangles at the near plane. Returns the pieces in order, and which triangle each is from."""
+    """Cut (k, 3, 4) screen triangles at the near plane. Returns the pieces in order, and where each came from."""
     ahead = screen[..., 3] >= near
     count = ahead.sum(axis=1)
     whole, tips, stumps = (np.flatnonzero(count == n) for n in (3, 1, 2))

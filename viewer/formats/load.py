@@ -6,11 +6,12 @@ from pathlib import Path
 from viewer.core.errors import Error, shown, suggestion
 from viewer.core.resources import ASSETS
 from viewer.formats.files import is_file
-from viewer.formats.meshes import read_mesh
+from viewer.formats.meshes import READERS, read_mesh
 from viewer.formats.scene_reader import read_scene
 from viewer.scene.model import Scene, scene_of
 
 SCENE_SUFFIX = ".toml"
+SUFFIXES = (SCENE_SUFFIX, *READERS)
 
 
 def built_in_scenes() -> dict[str, str]:

@@ -38,13 +38,13 @@ def read_libraries(statements: list[str], model: Path, warnings: list[str]) -> d
 def look_up(name: str, library: dict[str, Material]) -> Material | None:
     """By exact name, or else without regard to case, spacing and a trailing comment."""
 
-    def loosely(text: str) -> list[str]:
-        return text.casefold().split()
+    def loosely(text: str, comments: bool) -> list[str]:
+        return (text if comments else text.split(" #")[0]).casefold().split()
 
     if name in library:
         return library[name]
-    for cut in (lambda text: text, lambda text: text.split(" #")[0]):
-        matches = [material for known, material in library.items() if loosely(cut(known)) == loosely(cut(name))]
+    for comments in (True, False):
+        matches = [found for known, found in library.items() if loosely(known, comments) == loosely(name, comments)]
         if len(matches) == 1:
             return matches[0]
     return None

@@ -95,7 +95,7 @@ def _on_a_discontinuity(shot: Shot, pixels: Ints, color: Bytes, face: Ints, tole
     if not len(pixels):
         return np.zeros(0, bool)
     low, high = _color_range(shot, pixels, tolerance.step)
-    excused = ((color >= low - tolerance.levels) & (color <= high + tolerance.levels)).all(axis=1)
+    excused: Bools = np.maximum(low - color, color - high).max(axis=1) <= tolerance.levels
     if shot.settings.samples == 1:
         return excused | contenders(shot, pixels, tolerance.step).slivers(pixels, face)
     # The face buffer speaks for the centre alone. Any other sample may have landed on another contender.

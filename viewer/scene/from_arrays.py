@@ -67,6 +67,7 @@ def _colors(given: Any, count: int) -> Floats:
 
 
 def _faces(given: Any, vertex_count: int) -> tuple[Ints, Ints]:
+    flat: Any
     try:
         if isinstance(given, np.ndarray) and given.ndim == 2:
             flat, sizes = given.ravel(), np.full(len(given), given.shape[1])

@@ -12,7 +12,7 @@ from viewer.scene.options import Camera, Detail, Light, Material, Placement, Set
 # The lights of a scene that names none: a key from the upper left and a fill from the right.
 DEFAULT_RIG = (
     Light("directional", direction=(0.5, -0.6, -0.62), intensity=0.8, follow_camera=True),
-    Light("directional", direction=(-0.8, 0.1, -0.6), intensity=0.2, follow_camera=True),
+    Light("directional", direction=(-0.8, 0.3, -0.52), intensity=0.2, follow_camera=True),
 )
 
 

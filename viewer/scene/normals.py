@@ -15,7 +15,7 @@ def complete_normals(mesh: Mesh, crease_angle: float) -> Attribute:
     if mesh.normals is None:
         return averaged_normals(mesh, crease_angle)
     given = Attribute(unit(mesh.normals.values), mesh.normals.indices)
-    missing = ~given.values.any(axis=1)[given.indices]
+    missing = length(given.values)[given.indices, 0] == 0
     if not missing.any():
         return given
     averaged = averaged_normals(mesh, crease_angle)

@@ -36,6 +36,10 @@ class View:
         return self.axes[2]
 
     @property
+    def distance(self) -> float:
+        return float(length(self.target - self.eye)[0])
+
+    @property
     def pixel_count(self) -> int:
         return self.size[0] * self.size[1]
 
@@ -65,12 +69,19 @@ class View:
         return (depth if self.perspective else 1.0) / self.focal
 
 
-def look(camera: Camera, bounds: Bounds, size: tuple[int, int]) -> View:
-    """Fill in what the camera leaves open, and fit the near and far planes to the scene."""
+def look(camera: Camera, bounds: Bounds, size: tuple[int, int], back: Floats | None = None) -> View:
+    """Fill in what the camera leaves open, and fit the near and far planes to the scene.
+
+    A camera with no eye stands in the direction `back` from its target: by default, above and to the right.
+    """
     tangent = math.tan(math.radians(camera.fov) / 2)
     target = bounds.centre if camera.target is None else np.array(camera.target)
     up = unit(np.array(camera.up) / max(map(abs, camera.up)))
-    eye = np.array(camera.eye or _framing_eye(target, up, bounds, tangent * size[0] / size[1], tangent))
+    if camera.eye:
+        eye = np.array(camera.eye)
+    else:
+        back = _three_quarters(up) if back is None else back
+        eye = target + back * _framing_distance(target, back, up, bounds, tangent * size[0] / size[1], tangent)
     distance = float(length(target - eye)[0])
     if distance == 0:
         raise Error("eye and target are the same point, so the camera looks nowhere. Move one of them.")
@@ -93,24 +104,27 @@ def _axes(forward: Floats, up: Floats) -> Floats:
     right = np.cross(forward, up)
     if length(right)[0] < 1e-9:
         # On the up axis: as if the camera had swung there from the front.
-        right = np.cross(up, _front(up))
+        right = np.cross(up, front_of(up))
     right = unit(right)
     return np.stack([right, np.cross(right, forward), forward])
 
 
-def _front(up: Floats) -> Floats:
+def front_of(up: Floats) -> Floats:
     """The level direction from which a model is seen from the front: +z, or -y for a z-up world."""
     front = np.array([0.0, 0.0, 1.0] if abs(up[2]) < 0.9 else [0.0, -1.0, 0.0])
     return unit(front - up * (front @ up))
 
 
-def _framing_eye(target: Floats, up: Floats, bounds: Bounds, across: float, tall: float) -> Floats:
+def _three_quarters(up: Floats) -> Floats:
+    level = math.cos(AZIMUTH) * front_of(up) + math.sin(AZIMUTH) * np.cross(up, front_of(up))
+    return math.cos(ELEVATION) * level + math.sin(ELEVATION) * up
+
+
+def _framing_distance(target: Floats, back: Floats, up: Floats, bounds: Bounds, across: float, tall: float) -> float:
     """Stand back until the scene fits, in either projection, however it is turned about the up axis.
 
     `across` and `tall` are the tangents of half the fields of view.
     """
-    level = math.cos(AZIMUTH) * _front(up) + math.sin(AZIMUTH) * np.cross(up, _front(up))
-    back = math.cos(ELEVATION) * level + math.sin(ELEVATION) * up
     right, top, _ = _axes(-back, up)
     sides = np.array([right / across, -right / across, top / tall, -top / tall]) * MARGIN
     # The eye must be at least n . (p - target) away, for every point p and for each of these n.
@@ -122,7 +136,7 @@ def _framing_eye(target: Floats, up: Floats, bounds: Bounds, across: float, tall
     else:
         reach = length(normals)[:, 0] * bounds.radius
     distance = (reach + normals @ (bounds.centre - target)).max()
-    return target + back * max(distance, MARGIN * (bounds.radius + (bounds.centre - target) @ back))
+    return max(distance, MARGIN * (bounds.radius + float((bounds.centre - target) @ back)))
 
 
 def _depth_range(eye: Floats, forward: Floats, bounds: Bounds) -> tuple[float, float]:

@@ -1,0 +1,263 @@
+"""The real window, under Xvfb."""
+
+import shlex
+import time
+import tomllib
+from contextlib import ExitStack, closing
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import viewer
+from tests.support import oracle
+from tests.support.desktop import Window, virtual_screen
+from tests.support.machine import LEVELS, shadebench
+from tests.support.scenes import SQUARE, toml_object
+
+# A wall that fills the picture, under one light.
+WALL = f"""
+[camera]
+eye = [0, 0, 3]
+[[lights]]
+type = "directional"
+direction = [-0.3, 0, -1]
+intensity = 0.8
+[materials.wall]
+color = [0.7, 0.4, 0.2]
+ns = 10
+{toml_object(np.array(SQUARE) * 5, material="wall")}
+"""
+
+
+@pytest.fixture(scope="module")
+def display(engine):
+    with virtual_screen() as display:
+        yield display
+
+
+@pytest.fixture
+def open_window(display, tmp_path):
+    with ExitStack() as stack:
+        yield lambda *words, **how: stack.enter_context(closing(Window(display, tmp_path, *words, **how)))
+
+
+def middle(picture):
+    return picture[picture.shape[0] // 2, picture.shape[1] // 2]
+
+
+def same(a, b):
+    return a.shape == b.shape and np.abs(a - b).max() <= 1
+
+
+def expected(scene, like, **options):
+    """What the API draws at a pane's size, smoothed as a still pane is."""
+    return viewer.render(scene, size=like.shape[1::-1], **{"samples": 4, **options}).image[..., :3].astype(int)
+
+
+def saved(window, path):
+    window.keys("ctrl+s")
+    return tomllib.loads(path.read_text())
+
+
+def test_the_bunny_orbits_in_two_linked_panes_while_k_s_is_dragged(open_window, models, tmp_path):
+    window = open_window(models / "stanford-bunny.obj")
+    window.keys("l")
+    before = [window.pane(0), window.pane(1)]
+    window.drag(window.point("picture", 0.3), window.point("picture", 0.7, 0.6))
+    window.drag(window.point("##ks", 0.4), window.point("##ks", 1.1))
+    window.keys("ctrl+s")
+    window.type(str(tmp_path / "bunny"))
+
+    scene = viewer.load(tmp_path / "bunny.toml")
+    assert scene.materials["default"].ks == 1
+    for pane, shading in enumerate(["gouraud", "phong"]):
+        now = window.pane(pane)
+        assert (now.any(axis=2) != before[pane].any(axis=2)).mean() > 0.03
+        assert same(now, expected(scene, now, shading=shading))
+
+
+def test_each_slider_changes_the_pixels_as_the_equation_predicts(open_window, write):
+    window = open_window(write("wall.toml", WALL), "--pane", "shading=gouraud,ks=0", "--pane", "shading=phong")
+    window.keys("l")
+    window.click("caption 1")
+    keys = {"color": (0.7, 0.4, 0.2), "ns": 10}
+    light = {"type": "directional", "direction": (-0.3, 0, -1), "intensity": 0.8}
+
+    def linear(**own):
+        z = np.array([0, 0, 1.0])
+        return oracle.intensity(np.zeros(3), z, z, [light], **keys | own)
+
+    for name, value in {"ka": 0.3, "kd": 0.5, "ks": 0.7, "ns": 30, "intensity": 1.3, "ambient": 0.6}.items():
+        before = middle(window.pane(1))
+        window.type_into(f"##{name}", value)
+        (light if name == "intensity" else keys)[name] = value
+        assert same(middle(window.pane(1)), oracle.srgb(linear())) and not same(middle(window.pane(1)), before), name
+        assert same(middle(window.pane(0)), oracle.srgb(linear(ks=0))), name
+    window.type_into("##gamma", 1.5)
+    assert same(middle(window.pane(1)), np.round(255 * linear() ** (1 / 1.5)))
+
+
+def test_lights_are_dragged_added_coloured_and_removed(open_window, write):
+    path = write("wall.toml", WALL)
+    window = open_window(path, "--ks", "0", "--ambient", "0")
+    window.drag(window.point("light handle 0"), window.point("picture", 0.5, 0.5 - 0.46 * 0.6))
+    assert saved(window, path)["lights"][0]["direction"] == pytest.approx([0, -0.6, -0.8], abs=0.005)
+    assert same(middle(window.pane()), oracle.srgb(0.8 * 0.8 * np.array([0.7, 0.4, 0.2]) * 0.8))
+
+    window.click("+ point")
+    window.click("\N{MULTIPLICATION SIGN}##light")
+    window.drag(window.point("light handle 0"), window.point("picture", 0.25, 0.5))
+    [light] = saved(window, path)["lights"]
+    x, y, z = light["position"]
+    height, width, _ = window.pane().shape
+    assert (x / (3 - z), y) == pytest.approx((-0.5 * np.tan(np.radians(20)) * width / height, 0), abs=0.005)
+
+    window.click("##light color")
+    left, top, *_ = window.box("##light color")
+    window.drag((left + 150, top + 90), (left + 400, 30))  # to the picker's purest corner
+    window.click("caption 0")
+    assert saved(window, path)["lights"][0]["color"] == [1, 0, 0]
+    assert middle(window.pane())[0] > 50 and not middle(window.pane())[1:].any()
+
+
+def test_one_material_is_edited_alone(open_window, tmp_path):
+    window = open_window("lamps")
+    window.click("##material", "floor")
+    window.type_into("##kd", 0.25)
+    window.keys("ctrl+c")
+    assert "Save the scene first" in window.state["notice"]
+    window.keys("ctrl+s")
+    window.type("mine.toml")
+    materials = viewer.load(tmp_path / "mine.toml").materials
+    assert (materials["floor"].kd, materials["porcelain"].kd) == (0.25, 0.8)
+
+
+def test_a_saved_scene_reopens_to_the_same_picture(open_window, tmp_path):
+    window = open_window()
+    window.click("+##pane", "##shading", "flat")
+    window.click("More for this pane", "Share the camera")
+    window.drag(window.point("picture", 0.5, 0.9, index=2), window.point("picture", 0.9, 0.95, index=2))
+    window.type_into("##ns", 7)
+    window.keys("e", "l", "ctrl+s")
+    window.type("saved")
+    before = [window.pane(index) for index in range(3)]
+    assert same(before[0].any(axis=2) * 2, before[1].any(axis=2) * 2)
+    assert not same(before[0].any(axis=2) * 2, before[2].any(axis=2) * 2)
+    window.close()
+
+    window = open_window(tmp_path / "saved.toml")
+    window.keys("l")
+    assert all(np.array_equal(window.pane(index), picture) for index, picture in enumerate(before))
+
+
+def test_a_whole_drag_is_undone_and_redone_in_one_step(open_window):
+    window = open_window("torus")
+    first = window.pane(1)
+    window.drag(window.point("picture", 0.5, 0.9), window.point("picture", 0.7, 0.7))
+    second = window.pane(1)
+    window.keys("ctrl+z")
+    assert not same(first, second) and same(window.pane(1), first)
+    window.keys("ctrl+y")
+    assert same(window.pane(1), second)
+
+
+def test_keys_and_the_mouse_move_the_camera(open_window, write):
+    path = write("box.toml", "[camera]\neye = [0, 6, 8]\n[[objects]]\nshape = 'box'")
+    window = open_window(path)
+    for key, eye in (("3", [10, 0, 0]), ("7", [0, 10, 0]), ("1", [0, 0, 10])):
+        window.keys(key)
+        assert saved(window, path)["camera"]["eye"] == pytest.approx(eye)
+
+    unit = 2 * 10 * np.tan(np.radians(20)) / window.pane().shape[0]  # of a pixel, at the target
+    x, y = np.round(window.point("picture"))
+    window.drag((x, y), (x + 40, y), button=2)
+    assert saved(window, path)["camera"]["target"] == pytest.approx([-40 * unit, 0, 0], abs=1e-4)
+
+    window.move(x + 40, y)  # over the origin, which zooming must keep in place
+    window.xdotool("click", 4)
+    window.rest()
+    assert saved(window, path)["camera"]["eye"] == pytest.approx([-40 * unit * 0.87, 0, 8.7], abs=unit)
+
+    window.move(x + 40, y)
+    window.xdotool("click", "--repeat", 2, "--delay", 1, 1)
+    window.rest()
+    assert saved(window, path)["camera"]["target"][2] == pytest.approx(1)
+
+    window.keys("5", "Return")
+    camera = saved(window, path)["camera"]
+    assert (camera["projection"], camera["target"]) == ("orthographic", [0, 0, 0])
+
+
+def test_the_copied_command_draws_what_the_screenshot_shows(open_window, tmp_path):
+    window = open_window("teapot")
+    window.click("View", "Smooth a still picture")
+    window.drag(window.point("picture", 0.5, 0.9), window.point("picture", 0.3, 0.8))
+    window.type_into("##ks", 0.9)
+    window.click("+ point")
+    window.keys("F12", "ctrl+c")
+    assert shadebench(*shlex.split(window.state["clipboard"])[1:], cwd=tmp_path).returncode == 0
+    assert np.array_equal(Image.open(tmp_path / "picture.png"), Image.open(tmp_path / "shadebench-001.png"))
+
+
+def test_wipe_and_difference_with_the_reference_in_one_pane(open_window):
+    window = open_window("sphere", "--pane", "model=unlit", "--pane", "backend=cpu")
+    assert [stats["backend"] for stats in window.state["stats"]] == ["gpu", "cpu"]
+    window.keys("l")
+    window.click("Wipe")
+    window.drag(window.point("divider", down=0.9), window.point("picture", 0.4, 0.9))
+    picture, scene = window.pane(), viewer.load("sphere")
+    divide = round(0.4 * picture.shape[1])
+    assert same(picture[:500, : divide - 2], expected(scene, picture, model="unlit")[:500, : divide - 2])
+    assert same(picture[:500, divide + 2 :], expected(scene, picture, backend="cpu", samples=1)[:500, divide + 2 :])
+
+    window.click("Difference")
+    a, b, difference = (window.pane(index) for index in range(3))
+    assert np.array_equal(difference.any(axis=2), (a != b).any(axis=2)) and difference.any()
+
+
+def test_a_failed_load_keeps_the_picture_and_a_good_one_replaces_it(open_window, write):
+    window = open_window("torus")
+    before = window.pane(1)
+    window.keys("ctrl+o")
+    window.type(str(write("bad.obj", "v 0 0 0\nf 1 2 3")))
+    assert "bad.obj: line 2" in window.state["notice"] and same(window.pane(1), before)
+    window.drop(write("good.mtl", ""), write("good.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3"))
+    window.wait(lambda state: [stats["triangles"] for stats in state["stats"]] == [1, 1])
+
+
+def test_a_slow_pane_shows_progress_and_a_change_cancels_it(open_window):
+    window = open_window("sphere", "--pane", "shading=flat", "--pane", "backend=cpu", "--resolution", "100")
+    window.click("More of the picture")
+    window.move(150, 620)
+    window.xdotool("click", "--repeat", 5, 5)
+    window.rest()
+    window.move(*window.point("##samples", 0.9))
+    window.xdotool("click", 1)
+    window.wait(lambda state: state["progress"][1])
+    window.keys("ctrl+z")
+    assert [stats["samples"] for stats in window.state["stats"]] == [1, 1]
+
+
+def test_at_rest_the_window_draws_no_frames(open_window):
+    window = open_window()
+    time.sleep(1)
+    frames = window.state["frames"]
+    time.sleep(1.5)
+    assert window.state["frames"] == frames
+
+
+@pytest.mark.parametrize("level", ["3.3", "4.1"])
+def test_six_panes_and_every_panel_open_at_lower_opengl_levels(open_window, level):
+    window = open_window("lamps", *["--pane=shading=flat"] * 6, env=LEVELS[level])
+    window.click("Mesh", "Camera", "More of the picture", "1##light", "More of the material", "More for this pane")
+    window.keys("h", "h", "l")
+    assert same(window.pane(5), expected(viewer.load("lamps"), window.pane(5), shading="flat"))
+
+
+def test_on_a_dense_screen_everything_doubles_and_stays_sharp(engine, tmp_path):
+    with virtual_screen("2560x1440", dpi=192) as display, closing(Window(display, tmp_path, "teapot")) as window:
+        _, top, _, bottom = window.box("##ks")
+        picture = window.pane(1)
+        assert bottom - top == 44 and picture.shape[0] > 1200
+        assert same(picture, expected(viewer.load("teapot"), picture))

@@ -1,0 +1,65 @@
+import os
+import warnings
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import viewer
+from tests.support.machine import needs
+from viewer.core.errors import UnsupportedError
+from viewer.pipeline.engine import Engine
+
+settings.register_profile("quick", max_examples=40, derandomize=True, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def models():
+    """The folder of other people's models."""
+    folder = os.environ.get("SHADEBENCH_TEST_DATA")
+    needs(folder, "SHADEBENCH_TEST_DATA is not set")
+    return Path(folder) / "models"
+
+
+@pytest.fixture(scope="session")
+def engine():
+    with closing(Engine()) as engine:
+        try:
+            _ = engine.gpu
+        except UnsupportedError as error:
+            needs(False, str(error))
+        yield engine
+
+
+@pytest.fixture(scope="session", params=["gpu", "cpu"])
+def draw(request):
+    """Renders with every buffer. A test that uses it runs on both back ends."""
+    if request.param == "gpu":
+        request.getfixturevalue("engine")
+    with viewer.Renderer(backend=request.param) as renderer:
+        yield lambda scene, **options: renderer.render(scene, buffers="all", **options)
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, content):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def scene_file(write):
+    """Loads a scene from the text of its file."""
+
+    def scene_file(text):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)
+            return viewer.load(write("scene.toml", text))
+
+    return scene_file

@@ -1,0 +1,84 @@
+import moderngl
+import pytest
+
+from tests.support.scenes import shot_of
+from viewer.core.errors import UnsupportedError
+from viewer.formats.load import load_scene
+from viewer.gpu import context
+from viewer.pipeline.prepare import Preparer, apply_options
+from viewer.scene.catalogue import parse_options
+
+
+@pytest.mark.parametrize("shading", ["flat", "gouraud", "phong"])
+def test_a_slider_compiles_and_uploads_nothing(engine, monkeypatch, shading):
+    scene, preparer = load_scene("lamps"), Preparer()
+
+    def image(**options):
+        options = parse_options({"size": (40, 30), "shading": shading, **options})
+        return engine.draw(preparer.shot(apply_options(scene, options))).image
+
+    before = image()
+    for owner, method in [
+        *((moderngl.Context, name) for name in ("program", "buffer", "texture", "vertex_array", "framebuffer")),
+        (moderngl.Buffer, "write"),
+        (moderngl.Texture, "write"),
+    ]:
+        monkeypatch.setattr(owner, method, lambda *_, method=method, **__: pytest.fail(f"{method} was called"))
+    sliders = {"ka": 9, "kd": 0.1, "ks": 0, "ns": 2, "color": 0.1, "ambient": 1, "gamma": 1, "lights": [{}], "fov": 30}
+    for name, value in sliders.items():
+        assert (image(**{name: value}) != before).any(), name
+
+
+def test_a_cancelled_frame_leaves_the_renderer_sound(engine):
+    from viewer.core.monitor import Monitor
+
+    def cancel(fraction):
+        if fraction > 0.4:
+            raise KeyboardInterrupt
+
+    shot = shot_of("teapot", size=(30, 20), samples=4)
+    expected = engine.draw(shot).image
+    with pytest.raises(KeyboardInterrupt):
+        engine.draw(shot, monitor=Monitor(cancel))
+    assert (engine.draw(shot).image == expected).all()
+
+
+class FakeContext:
+    def __exit__(self, *_):
+        pass
+
+
+def fake_driver(monkeypatch, platform, works):
+    asked = []
+
+    def create(level, standalone, **settings):
+        asked.append((settings.get("device_index"), level))
+        if settings.get("device_index", 0) > 2:
+            raise Exception("requested device index 3, but found 3 devices")
+        if asked[-1] != works:
+            raise Exception("eglCreateContext failed")
+        return FakeContext()
+
+    monkeypatch.setattr(context.sys, "platform", platform)
+    monkeypatch.setattr(context.moderngl, "create_context", create)
+    monkeypatch.delenv("DISPLAY", raising=False)
+    return asked
+
+
+def test_every_egl_device_is_tried_at_every_level_from_the_top(monkeypatch):
+    asked = fake_driver(monkeypatch, "linux", works=(1, 410))
+    assert isinstance(context.open_headless(), FakeContext)
+    assert asked == [(0, 430), (0, 410), (0, 330), (1, 430), (1, 410)]
+
+
+@pytest.mark.parametrize("platform", ["darwin", "win32"])
+def test_other_systems_use_their_default_context(monkeypatch, platform):
+    asked = fake_driver(monkeypatch, platform, works=(None, 330))
+    context.open_headless()
+    assert asked == [(None, 430), (None, 410), (None, 330)]
+
+
+def test_when_no_device_works_the_error_names_the_packages(monkeypatch):
+    fake_driver(monkeypatch, "linux", works=None)
+    with pytest.raises(UnsupportedError, match="libegl1"):
+        context.open_headless()

@@ -1,0 +1,125 @@
+import json
+import shutil
+
+import numpy as np
+import pytest
+
+import viewer
+from tests.support.machine import LEVELS, needs_mesa, shadebench
+from tests.support.scenes import SQUARE, piercing_triangles, pixel_camera, shot_of, soup
+from viewer.cli.main import main
+from viewer.core import resources
+from viewer.lab.ambiguity import contenders
+from viewer.lab.check import cross_check
+from viewer.lab.matrix import built_in_cases
+from viewer.scene.catalogue import methods_of
+
+SHADINGS, MODELS = ([method.name for method in methods_of(option)] for option in ("shading", "model"))
+
+
+@pytest.mark.parametrize("level", LEVELS)
+def test_every_method_passes_at_every_opengl_level(engine, level):
+    if LEVELS[level]:
+        needs_mesa(engine)
+    result = shadebench("check", "--json", env=LEVELS[level])
+    report = json.loads(result.stdout)
+    assert [case for case in report["results"] if not case["passed"]] == []
+    assert result.returncode == 0 and (level == "highest" or report["driver"].endswith(level))
+    assert all(case["covered"] > 1000 for case in report["results"])
+
+
+@pytest.mark.parametrize("option", ["shading", "model", "visibility", "style", "projection"])
+def test_the_table_covers_the_catalogue(option):
+    used = {options.get(option) for _, options in built_in_cases({})}
+    assert {method.name for method in methods_of(option)} - {"auto"} <= used
+
+
+@pytest.mark.parametrize(
+    "name", ["stanford-bunny.obj", "suzanne.obj", "fandisk.obj", "teapot", "sphere", "torus", "roof"]
+)
+def test_real_models_pass_with_every_shading_and_model(engine, request, name):
+    scene = viewer.load(request.getfixturevalue("models") / name if "." in name else name)
+    for shading in SHADINGS:
+        for model in MODELS:
+            verdict = cross_check(engine, shot_of(scene, size=(400, 300), shading=shading, model=model))
+            assert verdict.passed, (shading, model, verdict.summary())
+            assert len(verdict.face_excused) + len(verdict.color_excused) < 0.005 * verdict.covered
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_random_scenes_cameras_and_options_pass(engine, seed):
+    random = np.random.default_rng(seed)
+    options = {
+        "eye": random.normal(size=3) * random.choice([0.3, 3]),
+        "fov": random.uniform(20, 120),
+        "projection": random.choice(["perspective", "orthographic"]),
+        "shading": random.choice(SHADINGS),
+        "model": random.choice(MODELS[:2]),
+        "style": random.choice(["solid", "edges"]),
+        "samples": random.choice([1, 1, 3]),
+        "two_sided": random.random() < 0.7,
+        "ns": random.choice([0, 1, 40, 2000]),
+        "lights": [{"position": random.normal(size=3) * 2, "attenuation": (0, 0.5, 0.5)} for _ in range(3)],
+    }
+    scene = soup(piercing_triangles(60, seed)) if seed % 2 else viewer.load("teapot")
+    verdict = cross_check(engine, shot_of(scene, size=(161, 120), **options))
+    assert verdict.passed, verdict.summary()
+
+
+# Each is a file in shaders/, a line in it, what takes its place, and the kind of difference that it must cause.
+FAULTS = {
+    "missing normalize": ("shading/phong.glsl", "normalize(p.normal)", "p.normal", "color_wrong"),
+    "N.H for V.R": ("models/phong.glsl", "dot(V, R)", "dot(N, normalize(L + V))", "color_wrong"),
+    "half a pixel's shift": (
+        "visibility/zbuffer.vert",
+        "screen.xy * 2.0",
+        "(screen.xy + 0.5 * screen.z) * 2.0",
+        "face_wrong",
+    ),
+    "a fiftieth of a pixel": (
+        "visibility/zbuffer.vert",
+        "screen.xy * 2.0",
+        "(screen.xy + 0.02 * screen.z) * 2.0",
+        "face_wrong",
+    ),
+    "reversed depth order": ("visibility/zbuffer.vert", "dot(u_depth_row,", "-dot(u_depth_row,", "face_wrong"),
+    "gamma twice": ("display/display.frag", "encode(color)", "encode(encode(color))", "color_wrong"),
+    "screen-space interpolation": (
+        "visibility/zbuffer.glsl",
+        "vec3 normal;",
+        "noperspective vec3 normal;",
+        "color_wrong",
+    ),
+    "light from behind": ("common/lighting.glsl", "dot(N, L) > GRAZING", "true", "color_wrong"),
+    "three percent too bright": ("common/lighting.glsl", "return I;", "return I * 1.03;", "color_wrong"),
+}
+
+
+@pytest.mark.parametrize("samples", ["1", "4"])
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_planted_fault_fails_the_check(engine, fault, samples, tmp_path, monkeypatch, capsys):
+    needs_mesa(engine)
+    name, right, wrong, symptom = FAULTS[fault]
+    shaders = shutil.copytree(resources.SHADERS, tmp_path / "shaders")
+    source = (shaders / name).read_text()
+    assert right in source
+    (shaders / name).write_text(source.replace(right, wrong))
+    monkeypatch.setattr(resources, "SHADERS", shaders)
+
+    words = ["teapot", "--size", "320x240", "--resolution", "3", "--eye", "1,2,2.5", "--samples", samples]
+    assert main(["check", *words, "--json", "-o", str(tmp_path / "map.png")]) == 1
+    assert json.loads(capsys.readouterr().out)["results"][0][symptom] > 0
+    assert (tmp_path / "map.png").exists()
+
+
+@pytest.mark.parametrize(("overhang", "allowed"), [(0.01, {0}), (0.002, {0, -1}), (-0.002, {0, -1}), (-0.01, {-1})])
+def test_a_pixel_is_in_doubt_only_within_a_step_of_an_edge(overhang, allowed):
+    shot = shot_of(soup([[-5, 2, 0], [2.5 + overhang, -5, 0], [2.5 + overhang, 9, 0]]), **pixel_camera(4, 4))
+    assert set(contenders(shot, np.array([6]), step=1 / 256).face) == allowed
+
+
+@pytest.mark.parametrize(("gap", "allowed"), [(0, {0, 1}), (1e-8, {0, 1}), (1e-4, {1})])
+def test_two_depths_are_in_doubt_only_within_the_depth_buffers_resolution(gap, allowed):
+    triangle = np.array(SQUARE[:3], float)
+    shot = shot_of(soup([triangle, triangle + (0, 0, gap)]), size=(8, 8), eye=(0, 0, 3))
+    assert set(contenders(shot, np.array([5 * 8 + 5]), step=1 / 256).face) == allowed

@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+
+from tests.support.scenes import shot_of
+from viewer.shapes import SHAPES
+from viewer.shapes.bezier import tessellate
+
+
+@pytest.fixture
+def shape(scene_file):
+    return lambda name, **options: shot_of(scene_file(f"[[objects]]\nshape = '{name}'"), **options).geometry
+
+
+@pytest.mark.parametrize(
+    ("name", "area", "volume"),
+    [
+        ("sphere", 4 * np.pi, 4 / 3 * np.pi),
+        ("torus", 4 * np.pi**2 * 0.4, 2 * np.pi**2 * 0.4**2),
+        ("box", 24, 8),
+        ("plane", 4, 0),
+    ],
+)
+def test_shapes_have_their_true_area_and_volume(shape, name, area, volume):
+    geometry = shape(name)
+    assert geometry.area() == pytest.approx(area, rel=0.01)
+    assert np.linalg.det(geometry.corners()).sum() / 6 == pytest.approx(volume, rel=0.02)
+
+
+@pytest.mark.parametrize("name", SHAPES)
+def test_normals_have_length_one_and_agree_with_the_winding(shape, name):
+    geometry = shape(name, resolution=24)
+    a, b, c = geometry.corners().swapaxes(0, 1)
+    assert np.linalg.norm(geometry.normals, axis=1) == pytest.approx(1)
+    assert (np.einsum("tc,tic->ti", np.cross(b - a, c - a), geometry.normals[geometry.triangles]) > 0).all()
+
+
+def test_the_teapot_faces_outward(draw):
+    import viewer
+
+    both, fronts = (draw(viewer.load("teapot"), size=(120, 90), two_sided=sides).face for sides in (True, False))
+    assert np.array_equal(both, fronts)
+
+
+def test_a_bezier_patch_reproduces_a_paraboloid():
+    t, square = np.linspace(0, 1, 4), np.array([0, 0, 1 / 3, 1])  # t and t^2 in the cubic Bernstein basis
+    net = np.stack([*np.meshgrid(t, t, indexing="ij"), np.add.outer(square, square)], axis=-1)
+    mesh = tessellate(net[None], 5)
+    x, y, z = mesh.positions.T
+    gradient = np.stack([-2 * x, -2 * y, np.ones_like(x)], axis=1)
+    assert len(mesh.triangles) == 50 and z == pytest.approx(x**2 + y**2)
+    assert mesh.normals.values == pytest.approx(gradient / np.linalg.norm(gradient, axis=1, keepdims=True))

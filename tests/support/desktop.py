@@ -1,0 +1,130 @@
+"""Drives the real window on a virtual screen, with xdotool."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from PIL import ImageGrab
+
+from tests.support.machine import needs
+
+PATIENCE = 60  # seconds; only a hang takes so long
+
+
+@contextmanager
+def virtual_screen(size="1280x720", dpi=None):
+    needs(shutil.which("Xvfb") and shutil.which("xdotool"), "Xvfb and xdotool are not installed")
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{size}x24", "-nolisten", "tcp", "-noreset"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        try:
+            display = ":" + server.stdout.readline().strip()
+            if dpi:
+                needs(shutil.which("xprop"), "xprop is not installed")
+                words = ["-root", "-f", "RESOURCE_MANAGER", "8s", "-set", "RESOURCE_MANAGER", f"Xft.dpi: {dpi}"]
+                subprocess.run(["xprop", "-display", display, *words], check=True)
+            yield display
+        finally:
+            server.terminate()
+
+
+class Window:
+    def __init__(self, display, folder, *words, env=None):
+        self.display, self._report = display, Path(folder) / "state.json"
+        self._report.unlink(missing_ok=True)
+        self._env = os.environ | {"DISPLAY": display} | (env or {})
+        command = [sys.executable, Path(__file__).with_name("spy.py"), self._report, *words]
+        self.process = subprocess.Popen(command, env=self._env, cwd=folder, stderr=subprocess.PIPE, text=True)
+        self.wait(lambda state: state["stats"])
+        self.xdotool("search", "--onlyvisible", "--name", "shadebench", "windowfocus", "--sync")
+        self.rest()
+
+    def close(self):
+        if self.process.poll() is None:
+            self.xdotool("key", "Escape", "sleep", "0.1", "key", "ctrl+q")
+        try:
+            errors = self.process.communicate(timeout=PATIENCE)[1]
+        finally:
+            self.process.kill()
+        assert self.process.returncode == 0 and "Traceback" not in errors, errors
+
+    @property
+    def state(self):
+        return json.loads(self._report.read_text()) if self._report.exists() else None
+
+    def wait(self, condition):
+        deadline = time.monotonic() + PATIENCE
+        while not ((state := self.state) and condition(state)):
+            assert self.process.poll() is None, self.process.stderr.read()
+            assert time.monotonic() < deadline, f"the window never got there: {state}"
+            time.sleep(0.02)
+        return state
+
+    def xdotool(self, *words):
+        subprocess.run(["xdotool", *map(str, words)], env=self._env, check=True)
+
+    def move(self, x, y):
+        """Returns once the window has seen it, and so everything that was sent before it."""
+        x, y = round(x), round(y)
+        self.xdotool("mousemove", x, y)
+        self.wait(lambda state: state["mouse"] == [x, y])
+
+    def rest(self):
+        """Park the mouse, and wait for the pictures."""
+        self.move(3, 600)
+        self.move(2, 600)
+        return self.wait(lambda state: state["idle"])
+
+    def box(self, label, index=0):
+        return self.wait(lambda state: len(state["items"].get(label, [])) > index)["items"][label][index]
+
+    def point(self, label, across=0.5, down=0.5, index=0):
+        left, top, right, bottom = self.box(label, index)
+        return left + across * (right - left), top + down * (bottom - top)
+
+    def click(self, *labels, across=0.5, index=0):
+        for label in labels:
+            x, y = self.point(label, across, index=index)
+            self.move(x, y)
+            self.xdotool("click", 1)
+            self.move(x + 1, y)
+        self.rest()
+
+    def drag(self, start, end, button=1):
+        self.move(*start)
+        self.xdotool("mousedown", button)
+        for share in (0.05, 0.5, 1):
+            self.move(*(np.add(start, np.subtract(end, start) * share)))
+        self.xdotool("mouseup", button)
+        self.rest()
+
+    def keys(self, *keys):
+        for key in keys:
+            self.xdotool("key", key)
+            self.rest()
+
+    def type(self, text):
+        self.xdotool("type", text)
+        self.keys("Return")
+
+    def type_into(self, label, value, index=0):
+        self.xdotool("keydown", "ctrl")
+        self.click(label, index=index)
+        self.xdotool("keyup", "ctrl")
+        self.type(str(value))
+
+    def drop(self, *paths):
+        self._report.with_name("dropped").write_text("\n".join(map(str, paths)))
+        self.rest()
+
+    def screen(self):
+        return np.asarray(ImageGrab.grab(xdisplay=self.display).convert("RGB")).astype(int)
+
+    def pane(self, index=0):
+        left, top, right, bottom = map(round, self.box("picture", index))
+        return self.screen()[top:bottom, left:right]

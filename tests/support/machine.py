@@ -1,0 +1,40 @@
+"""What tests need from the machine, and how they run the command."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+# Mesa's switches for standing in for other drivers.
+LEVELS = {
+    "3.3": {"MESA_GL_VERSION_OVERRIDE": "3.3", "MESA_GLSL_VERSION_OVERRIDE": "330"},
+    "4.1": {"MESA_GL_VERSION_OVERRIDE": "4.1", "MESA_GLSL_VERSION_OVERRIDE": "410"},
+    "highest": {},
+}
+NO_OPENGL = {"__EGL_VENDOR_LIBRARY_FILENAMES": "/nonexistent"}
+
+
+def needs(condition, reason):
+    """Skip on a machine that lacks something. In CI nothing may be lacking, so there it is a failure."""
+    if not condition:
+        (pytest.fail if os.environ.get("SHADEBENCH_TEST_STRICT") else pytest.skip)(reason)
+
+
+def needs_mesa(engine):
+    needs("llvmpipe" in engine.gpu.driver, "only Mesa's software driver can stand in for other OpenGL levels")
+
+
+def needs_linux():
+    needs(sys.platform.startswith("linux"), "only on Linux can OpenGL and the display be hidden")
+
+
+def python(*words, env=None, cwd=None):
+    """Run Python with no display."""
+    headless = {name: value for name, value in os.environ.items() if name not in ("DISPLAY", "WAYLAND_DISPLAY")}
+    command = [sys.executable, *map(str, words)]
+    return subprocess.run(command, env=headless | (env or {}), cwd=cwd, capture_output=True, text=True, timeout=900)
+
+
+def shadebench(*words, **how):
+    return python("-m", "viewer", *words, **how)

@@ -1,0 +1,63 @@
+"""Runs `shadebench view`, and after each frame writes down where the controls are and what state the window is in.
+
+It only watches: every input comes from xdotool, and every pixel is read from the X server.
+"""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+from imgui_bundle import imgui
+
+from viewer.app.loop import Loop
+from viewer.cli.main import main
+
+report, items, frames = Path(sys.argv[1]), {}, 0
+
+
+def watch(name):
+    original = getattr(imgui, name)
+
+    def watched(label, *arguments, **keywords):
+        x, y = imgui.get_cursor_screen_pos()
+        result = original(label, *arguments, **keywords)
+        opened = result is True and name.startswith("begin")
+        box = [x, y, x + 40, y + 16] if opened else [*imgui.get_item_rect_min(), *imgui.get_item_rect_max()]
+        items.setdefault(label.split(" ##")[0], []).append(box)
+        return result
+
+    setattr(imgui, name, watched)
+
+
+def frame(loop, original=Loop._frame):
+    global frames
+    items.clear()
+    original(loop)
+    frames += 1
+    bench, paintings = loop.bench, loop.bench.pictures.paintings
+    busy = not bench.pictures.current or bench.loading or not all(p.polished for p in paintings.values())
+    state = {
+        "frames": frames,
+        "idle": not (busy or loop._frames_due or len(imgui.get_current_context().input_events_queue)),
+        "mouse": [*imgui.get_mouse_pos()],
+        "items": items,
+        "notice": bench.notice and bench.notice.text,
+        "clipboard": imgui.get_clipboard_text() if bench.notice and bench.notice.text.startswith("Copied") else None,
+        "stats": [paintings[pane].frame.stats for pane in sorted(paintings)],
+        "progress": [bench.pictures.progress(pane) for pane in bench.shown_panes],
+    }
+    report.with_suffix(".part").write_text(json.dumps(state))
+    os.replace(report.with_suffix(".part"), report)  # noqa: PTH105
+    dropped = report.with_name("dropped")  # xdotool cannot drop a file, so this stands in for GLFW's event
+    if dropped.exists():
+        loop._on_drop(None, dropped.read_text().splitlines())
+        dropped.unlink()
+
+
+for name in "slider_float button invisible_button checkbox begin_combo selectable tree_node_ex color_edit3".split():  # noqa: SIM905
+    watch(name)
+for name in ("begin_menu", "menu_item"):
+    watch(name)
+Loop._frame = frame
+sys.exit(main(["view", *sys.argv[2:]]))

@@ -1,0 +1,52 @@
+"""The virtual environment that run.py and test.py share. It uses nothing but the standard library."""
+
+from __future__ import annotations  # so that an old Python gets as far as being told that it is too old
+
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+FOLDER = ROOT / ".venv"
+PYTHON = FOLDER / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+OLDEST = (3, 11)
+
+
+def prepare(extra: str = "") -> Path:
+    """Make the environment and install the project in it, unless that is done. Returns its Python."""
+    if sys.version_info < OLDEST:
+        _stop(f"it needs Python {OLDEST[0]}.{OLDEST[1]} or newer, and this is {sys.version.split()[0]}.")
+    stamp = FOLDER / f"installed-{extra or 'base'}"
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+        return PYTHON
+
+    print(f"Installing shadebench into {FOLDER}. This takes a minute, once.", file=sys.stderr, flush=True)
+    has_pip = PYTHON.exists() and _succeeds(PYTHON, "-c", "import pip", quiet=True)
+    if not has_pip and not _succeeds(sys.executable, "-m", "venv", "--clear", FOLDER):
+        _stop("Python could not make a virtual environment. On Debian or Ubuntu: 'apt install python3-venv'.")
+    project = f".[{extra}]" if extra else "."
+    if not _succeeds(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", project):
+        _stop("pip could not install the packages. Its own message is above.")
+    stamp.write_text(wanted)
+    return PYTHON
+
+
+def run(*words: object, cwd: Path | None = None) -> int:
+    try:
+        return subprocess.call([str(word) for word in words], cwd=cwd)
+    except KeyboardInterrupt:
+        return 130
+
+
+def _succeeds(*words: object, quiet: bool = False) -> bool:
+    """Its output goes to stderr, so that stdout holds only what shadebench prints."""
+    output = subprocess.DEVNULL if quiet else sys.stderr
+    return subprocess.call([str(word) for word in words], cwd=ROOT, stdout=output, stderr=output) == 0
+
+
+def _stop(reason: str) -> None:
+    print(f"shadebench cannot start: {reason}", file=sys.stderr)
+    sys.exit(3)

@@ -1,0 +1,1 @@
+"""The window: panes, panels, and the threads that draw for them."""

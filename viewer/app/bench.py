@@ -1,0 +1,240 @@
+"""The window's state, and everything that a menu, a key or a panel can do to it. It draws nothing."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
+from queue import SimpleQueue
+
+from viewer.app import navigation
+from viewer.app.document import Document, History, with_pane
+from viewer.app.painter import message_of
+from viewer.app.pictures import Pictures
+from viewer.app.worker import Job, Worker
+from viewer.core.errors import Error
+from viewer.core.monitor import Monitor
+from viewer.formats.images import write_image
+from viewer.formats.load import SCENE_SUFFIX, load_scene
+from viewer.formats.scene_writer import write_scene
+from viewer.lab import labels
+from viewer.lab.compare import Tile, arrange, sheet
+from viewer.pipeline.prepare import apply_options
+from viewer.scene.catalogue import MOST_PANES, OPTIONS, Options
+from viewer.scene.model import Scene
+from viewer.scene.options import Camera, Window
+from viewer.scene.view import View, look
+
+
+@dataclass(frozen=True)
+class Notice:
+    text: str
+    level: str = "info"  # or "warning" or "error"
+
+
+class Bench:
+    def __init__(self, document: Document, pictures: Pictures, wake: Callable[[], None]) -> None:
+        self.history = History(document)
+        self.pictures = pictures
+        self.notice = _loaded_notice(document.loaded)
+        # What is selected or shown. None of it is saved.
+        self._selected = 0
+        self.material: str | None = None  # None: all of them
+        self.light: int | None = None
+        self.asking_for: str | None = None  # a file, to "open" or "save"
+        self.loading: str | None = None
+        self.show_help = self.playing = self.quitting = False
+        self.show_lights = self.smooth = True
+        self.pane_size = (1, 1)
+        self._loads: SimpleQueue[tuple[str, Scene | Notice]] = SimpleQueue()
+        self._loader = Worker("loader", wake)
+
+    @property
+    def document(self) -> Document:
+        return self.history.now
+
+    @property
+    def scene(self) -> Scene:
+        return self.document.scene
+
+    def edit(self, scene: Scene) -> None:
+        self.history.now = replace(self.document, scene=scene)
+
+    def set(self, options: Options) -> None:
+        """Change options for every pane that has no value of its own."""
+        self.edit(apply_options(self.scene, options))
+
+    # Panes
+
+    @property
+    def window(self) -> Window:
+        """A wipe or a difference needs two panes."""
+        return self.scene.window if len(self.scene.panes) > 1 else Window()
+
+    @property
+    def shown_panes(self) -> range:
+        return range(len(self.scene.panes) if self.window.layout == "panes" else 2)
+
+    @property
+    def selected(self) -> int:
+        return min(self._selected, self.shown_panes[-1])
+
+    @selected.setter
+    def selected(self, pane: int) -> None:
+        self._selected = pane
+
+    def pane_scene(self, pane: int) -> Scene:
+        return apply_options(self.scene, {**self.scene.panes[pane], "size": self.pane_size})
+
+    def set_in_pane(self, pane: int, options: Options) -> None:
+        self.edit(with_pane(self.scene, pane, {**self.scene.panes[pane], **options}))
+
+    def unset_in_pane(self, pane: int, *names: str) -> None:
+        kept = {name: value for name, value in self.scene.panes[pane].items() if name not in names}
+        self.edit(with_pane(self.scene, pane, kept))
+
+    def add_pane(self) -> None:
+        """A copy of the selected one."""
+        if len(panes := self.scene.panes) < MOST_PANES:
+            self.edit(replace(self.scene, panes=(*panes, panes[self.selected])))
+            self.selected = len(panes)
+
+    def remove_pane(self, pane: int) -> None:
+        if len(panes := self.scene.panes) > 1:
+            self.edit(replace(self.scene, panes=panes[:pane] + panes[pane + 1 :]))
+
+    def set_layout(self, layout: str) -> None:
+        if len(self.scene.panes) == 1 and layout != "panes":
+            self.add_pane()
+        self.edit(replace(self.scene, window=replace(self.scene.window, layout=layout)))
+
+    def toggle_edges(self) -> None:
+        style = "solid" if self.pane_scene(self.selected).settings.style == "edges" else "edges"
+        panes = tuple({name: value for name, value in pane.items() if name != "style"} for pane in self.scene.panes)
+        self.edit(apply_options(replace(self.scene, panes=panes), {"style": style}))
+
+    # The camera
+
+    def view(self, pane: int) -> View | None:
+        """The pane's camera as it is now, which may be ahead of its picture. None until it has a picture."""
+        painting = self.pictures.paintings.get(pane)
+        try:
+            return (
+                look(self.pane_scene(pane).camera, painting.shot.geometry.bounds, self.pane_size) if painting else None
+            )
+        except Error:
+            return None
+
+    def linked(self, pane: int) -> bool:
+        return "eye" not in self.scene.panes[pane]
+
+    def set_linked(self, pane: int, linked: bool) -> None:
+        if linked:
+            self.unset_in_pane(pane, *vars(Camera()))
+        elif view := self.view(pane):
+            self.set_in_pane(pane, navigation.aimed(view.eye, view.target))
+
+    def move_camera(self, pane: int, move: Callable[[View, Camera], Options]) -> None:
+        if view := self.view(pane):
+            options = move(view, self.pane_scene(pane).camera)
+            own = {
+                name: value
+                for name, value in options.items()
+                if name in self.scene.panes[pane] or not self.linked(pane)
+            }
+            self.set({name: value for name, value in options.items() if name not in own})
+            self.set_in_pane(pane, own)
+
+    def look_from(self, side: str) -> None:
+        self.move_camera(self.selected, lambda view, camera: navigation.from_side(view, camera, side))
+
+    def frame_all(self) -> None:
+        if painting := self.pictures.paintings.get(self.selected):
+            bounds = painting.shot.geometry.bounds
+            self.move_camera(self.selected, lambda view, camera: navigation.frame_all(view, camera, bounds))
+
+    # Files
+
+    def open(self, source: str) -> None:
+        def load(monitor: Monitor) -> None:
+            try:
+                self._loads.put((source, load_scene(source)))
+            except Exception as error:
+                self._loads.put((source, Notice(message_of(error), "error")))
+
+        self.loading = source
+        self._loader.submit(Job(load))
+
+    def finish_loading(self) -> None:
+        """A failed load leaves the old scene. A model with no panes of its own takes over the present ones."""
+        while not self._loads.empty():
+            source, result = self._loads.get()
+            if source != self.loading:
+                continue
+            self.loading = None
+            if isinstance(result, Notice):
+                self.notice = result
+                continue
+            document = Document(source, result, result)
+            if not result.panes:
+                panes = ({},) if document.scene_file else tuple(map(_without_camera, self.scene.panes))
+                document = replace(document, scene=replace(result, panes=panes))
+            self.history.settle()
+            self.history.now, self.notice = document, _loaded_notice(result)
+            self.material = self.light = None
+
+    def save(self, path: Path | None = None) -> None:
+        """With no path: to the scene's own file, or else ask for one."""
+        path = path or self.document.scene_file
+        if path is None:
+            self.asking_for = "save"
+        elif self._attempt(lambda: write_scene(self.scene, scene_path(path)), f"Saved {scene_path(path)}"):
+            self.history.saved_as(scene_path(path))
+
+    def tile(self, pane: int) -> Tile | None:
+        if painting := self.pictures.paintings.get(pane):
+            stats = painting.frame.stats
+            return Tile(
+                painting.frame.image, labels.title(self.scene.panes[pane], stats["shading"]), labels.subtitle(stats)
+            )
+        return None
+
+    def screenshot(self) -> None:
+        """The panes with their labels, under the first free name in the current folder."""
+        if tiles := [tile for pane in self.shown_panes if (tile := self.tile(pane))]:
+            path = next(path for n in count(1) if not (path := Path(f"shadebench-{n:03}.png")).exists())
+            self._attempt(lambda: write_image(sheet(arrange(tiles, self.window)), path), f"Saved {path.absolute()}")
+
+    def command_line(self) -> str | None:
+        command = self.document.command_line(self.pane_size)
+        refusal = Notice(
+            "No flag can say what has changed. Save the scene first, and the command will name it.", "warning"
+        )
+        self.notice = Notice(f"Copied: {command}") if command else refusal
+        return command
+
+    def close(self) -> None:
+        self.quitting = True
+        self._loader.close(patience=0)
+        self.pictures.close()
+
+    def _attempt(self, action: Callable[[], None], success: str) -> bool:
+        try:
+            action()
+        except Error as error:
+            self.notice = Notice(str(error), "error")
+            return False
+        self.notice = Notice(success)
+        return True
+
+
+def scene_path(path: Path) -> Path:
+    """A scene is never saved over a model, or under a name that would not open again."""
+    return path if path.suffix.lower() == SCENE_SUFFIX else path.with_name(path.name + SCENE_SUFFIX)
+
+
+def _without_camera(pane: Options) -> Options:
+    return {name: value for name, value in pane.items() if name not in OPTIONS or OPTIONS[name].home is not Camera}
+
+
+def _loaded_notice(scene: Scene) -> Notice | None:
+    return Notice("; ".join(scene.warnings), "warning") if scene.warnings else None

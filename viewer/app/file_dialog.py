@@ -1,0 +1,108 @@
+"""Asks for a file to open or save. It is drawn in the window, since many Linux systems have no dialog to borrow."""
+
+import os
+from pathlib import Path
+
+from imgui_bundle import imgui
+
+from viewer.app import theme, widgets
+from viewer.app.bench import Bench, scene_path
+from viewer.formats.files import is_file
+from viewer.formats.load import SCENE_SUFFIX, SUFFIXES
+
+_TITLES = {"open": "Open a model or a scene", "save": "Save the scene"}
+
+
+class FileDialog:
+    def __init__(self) -> None:
+        self._folder = Path()
+        self._entries: list[tuple[str, bool]] = []  # each name, and whether it is a folder
+        self._name = self._problem = ""
+        self._to_replace: Path | None = None
+        self._focus = False
+
+    def draw(self, bench: Bench) -> None:
+        if bench.asking_for is None:
+            return
+        saving, title = bench.asking_for == "save", _TITLES[bench.asking_for]
+        if not imgui.is_popup_open(title):
+            source = Path(bench.document.source)
+            self._name, self._to_replace = source.stem + SCENE_SUFFIX if saving else "", None
+            self._enter(source.parent, saving)
+            imgui.open_popup(title)
+        imgui.set_next_window_pos(imgui.get_main_viewport().get_center(), imgui.Cond_.always, (0.5, 0.5))
+        imgui.set_next_window_size((theme.em(36), 0))
+        if imgui.begin_popup_modal(title, flags=imgui.WindowFlags_.no_resize | imgui.WindowFlags_.no_move)[0]:
+            self._contents(bench, saving)
+            if bench.asking_for is None:
+                imgui.close_current_popup()
+            imgui.end_popup()
+
+    def _contents(self, bench: Bench, saving: bool) -> None:
+        widgets.text(str(self._folder), theme.DIM, wrap=True)
+        accepted = self._listing(saving)
+        if self._focus:
+            imgui.set_keyboard_focus_here()
+            self._focus = False
+        imgui.set_next_item_width(-1)
+        flags = imgui.InputTextFlags_.enter_returns_true | imgui.InputTextFlags_.auto_select_all
+        entered, name = imgui.input_text_with_hint("##name", "a name, or a whole path", self._name, flags)
+        self._name = name if entered or imgui.is_item_active() else self._name
+
+        replacing = self._to_replace is not None and self._to_replace == scene_path(self._path())
+        if (
+            imgui.button("Replace" if replacing else "Save" if saving else "Open") or entered or accepted
+        ) and self._name:
+            self._accept(bench, saving, replacing)
+        imgui.same_line()
+        if imgui.button("Cancel") or imgui.is_key_pressed(imgui.Key.escape):
+            bench.asking_for = None
+        imgui.same_line()
+        widgets.text("That file exists." if replacing else self._problem, theme.LEVELS["warning"])
+
+    def _listing(self, saving: bool) -> bool:
+        """Returns whether a file was double-clicked."""
+        accepted = False
+        imgui.begin_child("files", (0, theme.em(16)), imgui.ChildFlags_.borders)
+        for number, (name, is_folder) in enumerate(self._entries):
+            shown = f"{widgets.shown_name(name)}{'/' * is_folder} ##{number}"
+            if imgui.selectable(shown, name == self._name, imgui.SelectableFlags_.allow_double_click)[0]:
+                double = imgui.is_mouse_double_clicked(0)
+                if not is_folder:
+                    self._name, accepted = name, double
+                elif double:
+                    self._enter(self._folder / name, saving)
+                    break
+        imgui.end_child()
+        return accepted
+
+    def _path(self) -> Path:
+        return self._folder / os.path.expanduser(self._name.strip().strip('"') or "?")  # noqa: PTH111
+
+    def _accept(self, bench: Bench, saving: bool, replacing: bool) -> None:
+        path = self._path()
+        if os.path.isdir(path):  # noqa: PTH112
+            self._enter(path, saving)
+            self._name = ""
+        elif not saving:
+            bench.asking_for = None
+            bench.open(str(path))
+        elif is_file(scene_path(path)) and not replacing:
+            self._to_replace, self._focus = scene_path(path), True
+        else:
+            bench.asking_for = None
+            bench.save(path)
+
+    def _enter(self, folder: Path, saving: bool) -> None:
+        self._folder, self._problem, self._focus = folder.resolve(), "", True
+        suffixes = (SCENE_SUFFIX,) if saving else SUFFIXES
+        try:
+            found = [(entry.name, entry.is_dir()) for entry in os.scandir(self._folder)]
+        except OSError as error:
+            found, self._problem = [], f"This folder cannot be read: {error.strerror}."
+        listed = [
+            (name, is_folder)
+            for name, is_folder in found
+            if name.isprintable() and not name.startswith(".") and (is_folder or name.lower().endswith(suffixes))
+        ]
+        self._entries = [("..", True), *sorted(listed, key=lambda entry: (not entry[1], entry[0].casefold()))]

@@ -1,0 +1,126 @@
+"""Lights as discs in the picture, to be dragged.
+
+A point light's disc is where the light is. A directional light has no place, so its disc sits on a dome over the
+middle of the pane: at the centre it shines from the eye, and at the rim from the side. A hollow disc is behind.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from imgui_bundle import imgui
+
+from viewer.app import theme
+from viewer.app.bench import Bench
+from viewer.app.layout import Box
+from viewer.core import srgb
+from viewer.core.arrays import Floats, triple, unit
+from viewer.scene.options import Light
+from viewer.scene.shot import in_world_space
+from viewer.scene.view import View
+
+DOME = 0.46  # of the pane's width and height
+RADIUS = 0.6  # ems
+
+
+@dataclass(frozen=True)
+class Handle:
+    x: float  # in the picture's pixels
+    y: float
+    behind: bool
+
+
+def set_light(bench: Bench, index: int, light: Light) -> None:
+    lights = bench.scene.lights
+    bench.set({"lights": (*lights[:index], light, *lights[index + 1 :])})
+
+
+def handle_of(light: Light, view: View) -> Handle:
+    light, (width, height) = in_world_space(light, view), view.size
+    if light.type == "directional":
+        right, up, ahead = view.axes @ -unit(np.array(light.direction)) * DOME
+        return Handle(width * (0.5 + right), height * (0.5 - up), ahead > 0)
+    x, y, w, depth = view.project(np.array(light.position))
+    # One that is out of view waits at the border, on its own side.
+    across, down = x - w * width / 2, y - w * height / 2
+    w = max(w, abs(across) / (0.47 * width), abs(down) / (0.47 * height), 1e-300)
+    return Handle(width / 2 + across / w, height / 2 + down / w, depth > view.distance)
+
+
+def moved(light: Light, view: View, x: float, y: float, steps_back: float = 0) -> Light:
+    """The light whose handle is at (x, y), pushed away from the viewer by some steps of the wheel."""
+    world = in_world_space(light, view)
+    if light.type == "point":
+        depth = float((world.position - view.eye) @ view.forward) + steps_back * 0.05 * view.distance
+        position = view.unproject(x, y, max(depth, 0.2 * view.distance))
+        return _in_frame(replace(world, position=triple(position)), view, light.follow_camera)
+    across = np.array([x / view.size[0] - 0.5, 0.5 - y / view.size[1]]) / DOME
+    across /= max(1, math.hypot(*across) / 0.999)
+    behind = steps_back > 0 if steps_back else handle_of(light, view).behind
+    to_light = np.array([*across, math.sqrt(1 - across @ across) * (1 if behind else -1)]) @ view.axes
+    return _in_frame(replace(world, direction=triple(-to_light)), view, light.follow_camera)
+
+
+def restated(light: Light, view: View, kind: str, follow_camera: bool) -> Light:
+    """Much the same lighting of the target, as another type of light or in another frame."""
+    world = in_world_space(light, view)
+    if kind != light.type and kind == "point":
+        reach = DOME * min(view.size) * view.pixel_size(view.distance)
+        world = replace(world, position=triple(view.target - unit(np.array(world.direction)) * reach))
+    elif kind != light.type and (view.target != world.position).any():
+        world = replace(world, direction=triple(unit(view.target - world.position)))
+    return _in_frame(replace(world, type=kind), view, follow_camera)
+
+
+def _in_frame(world: Light, view: View, follow_camera: bool) -> Light:
+    """The inverse of in_world_space. The key that the light's type does not use goes back to its default."""
+    position: Floats = np.array(world.position)
+    direction: Floats = unit(np.array(world.direction))
+    if follow_camera:
+        frame = view.axes * [[1], [1], [-1]]
+        position, direction = frame @ (position - view.eye), frame @ direction
+    digits = 5 - math.floor(math.log10(view.distance))
+    return replace(
+        world,
+        position=triple(round(v, digits) for v in position.tolist()) if world.type == "point" else Light.position,
+        direction=Light.direction if world.type == "point" else triple(direction.round(5)),
+        follow_camera=follow_camera,
+    )
+
+
+def draw(bench: Bench, view: View, box: Box) -> None:
+    """To be called before the pane's own button, since the first item under the cursor gets the mouse."""
+    io, density, radius = imgui.get_io(), view.size[0] / box.width, theme.em(RADIUS)
+    for index, light in enumerate(bench.scene.lights):
+        handle = handle_of(light, view)
+        x, y = box.x + handle.x / density, box.y + handle.y / density
+        imgui.set_cursor_screen_pos((x - radius, y - radius))
+        imgui.invisible_button(f"light handle {index}", (2 * radius, 2 * radius))
+        hovered, held = imgui.is_item_hovered(), imgui.is_item_active()
+        if held and imgui.is_mouse_dragging(0, 1) and (io.mouse_delta.x or io.mouse_delta.y):
+            set_light(bench, index, moved(light, view, *box.to_pixels(io.mouse_pos, density)))
+        elif hovered and io.mouse_wheel:
+            set_light(bench, index, moved(light, view, handle.x, handle.y, io.mouse_wheel))
+        if hovered or held:
+            imgui.set_mouse_cursor(imgui.MouseCursor_.hand)
+        if held and light.type == "directional":
+            imgui.get_window_draw_list().add_ellipse(
+                box.centre, (DOME * box.width, DOME * box.height), theme.packed(theme.DIM, 0.4)
+            )
+        _disc(light, str(index + 1), x, y, handle.behind, hovered or held or bench.light == index)
+
+
+def _disc(light: Light, number: str, x: float, y: float, hollow: bool, active: bool) -> None:
+    canvas, radius = imgui.get_window_draw_list(), theme.em(RADIUS)
+    red, green, blue = 0.25 + 0.75 * srgb.from_linear(np.divide(light.color, max(*light.color, 1e-9)))
+    color = theme.packed(imgui.ImVec4(red, green, blue, 1), 1 if active else 0.8)
+    canvas.add_circle_filled((x, y), radius + theme.em(0.08), theme.packed(theme.GROUND, 0.8))
+    if hollow:
+        canvas.add_circle((x, y), radius - theme.em(0.05), color, thickness=theme.em(0.1))
+    else:
+        canvas.add_circle_filled((x, y), radius, color)
+    for ray in range(8):
+        dx, dy = math.cos(ray * math.pi / 4) * radius, math.sin(ray * math.pi / 4) * radius
+        canvas.add_line((x + 1.3 * dx, y + 1.3 * dy), (x + 1.65 * dx, y + 1.65 * dy), color, thickness=theme.em(0.08))
+    size = imgui.calc_text_size(number)
+    canvas.add_text((x - size.x / 2, y - size.y / 2), color if hollow else theme.packed(theme.GROUND), number)

@@ -1,0 +1,35 @@
+"""What the mouse does over a picture."""
+
+from imgui_bundle import imgui
+
+from viewer.app import navigation, theme
+from viewer.app.bench import Bench
+from viewer.app.layout import Box
+
+DEGREES_PER_EM = 6.0
+ZOOM_PER_STEP = 0.87
+
+
+def navigate(bench: Bench, pane: int, box: Box) -> None:
+    io, buttons = imgui.get_io(), imgui.ButtonFlags_
+    imgui.set_cursor_screen_pos(box.low)
+    imgui.invisible_button("picture", (box.width, box.height), buttons.mouse_button_left | buttons.mouse_button_middle)
+    painting = bench.pictures.paintings.get(pane)
+    if imgui.is_item_activated():
+        bench.selected = pane
+    if not painting:
+        return
+
+    density = bench.pane_size[0] / box.width
+    (x, y), (dx, dy) = box.to_pixels(io.mouse_pos, density), io.mouse_delta
+    if imgui.is_item_hovered() and imgui.is_mouse_double_clicked(0):
+        bench.move_camera(pane, lambda view, _: navigation.recentre(painting.shot, view, x, y))
+    elif imgui.is_item_active() and not imgui.is_item_activated() and (dx or dy):
+        if io.key_shift or imgui.is_mouse_down(imgui.MouseButton_.middle):
+            bench.move_camera(pane, lambda view, _: navigation.pan(view, dx * density, dy * density))
+        else:
+            turn = DEGREES_PER_EM / theme.em()
+            bench.move_camera(pane, lambda view, camera: navigation.orbit(view, camera, dx * turn, dy * turn))
+    elif imgui.is_item_hovered() and io.mouse_wheel:
+        bounds, factor = painting.shot.geometry.bounds, ZOOM_PER_STEP**io.mouse_wheel
+        bench.move_camera(pane, lambda view, _: navigation.zoom(view, bounds, x, y, factor))

@@ -1,0 +1,117 @@
+"""Draws the panes' pictures on a worker thread, with an Engine that only that thread touches."""
+
+import time
+import traceback
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from queue import SimpleQueue
+
+from viewer.app.worker import Cancelled, Job, Worker
+from viewer.core.errors import Error
+from viewer.core.monitor import Monitor
+from viewer.pipeline.engine import Engine
+from viewer.pipeline.frame import Frame
+from viewer.pipeline.prepare import Preparer
+from viewer.scene.model import Scene
+from viewer.scene.shot import Shot
+
+GRACE = 0.6  # seconds; see Job
+REST = 0.2  # seconds of stillness before a picture is polished
+SMOOTH_SAMPLES = 4
+SLOWEST_TO_POLISH = 1.0  # seconds a frame
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a pane should show. Two are equal when they give the same picture."""
+
+    parts: tuple[object, ...]
+    smooth: bool
+
+    @staticmethod
+    def of(scene: Scene, smooth: bool) -> "Request":
+        return Request(
+            (scene.objects, scene.materials, scene.lights, scene.camera, scene.world, scene.settings), smooth
+        )
+
+    @property
+    def scene(self) -> Scene:
+        return Scene(*self.parts)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True, eq=False)
+class Painting:
+    request: Request
+    shot: Shot
+    frame: Frame
+    seconds: float
+    cold: bool  # its time includes compiling and uploading
+    smoothed: bool = False
+
+    @property
+    def polished(self) -> bool:
+        """Nothing would be gained by drawing it again."""
+        can_smooth = self.request.smooth and not self.smoothed and self.shot.settings.samples == 1
+        return not (self.cold or can_smooth) or self.seconds > SLOWEST_TO_POLISH * (5 if self.cold else 1)
+
+
+@dataclass(frozen=True)
+class Failure:
+    request: Request
+    message: str
+
+
+def message_of(error: Exception) -> str:
+    """For the status bar. Anything but an Error is our own fault, so its traceback is printed too."""
+    if isinstance(error, Error):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory."
+    traceback.print_exception(error)
+    return f"Internal error: {error!r}"
+
+
+class Painter:
+    def __init__(self, name: str, engine: Engine, preparer: Preparer, wake: Callable[[], None]) -> None:
+        self.results: SimpleQueue[dict[int, Painting | Failure]] = SimpleQueue()
+        self.worker = Worker(name, wake, at_exit=engine.close)
+        self._engine, self._preparer = engine, preparer
+        self._warm: set[object] = set()
+
+    def paint(self, requests: Mapping[int, Request]) -> None:
+        self.worker.submit(Job(partial(self._each, self._paint, dict(requests)), grace=GRACE))
+
+    def polish(self, paintings: Mapping[int, Painting]) -> None:
+        self.worker.submit(Job(partial(self._each, self._polish, dict(paintings)), delay=REST))
+
+    def _each(self, step: Callable[..., Painting], panes: dict[int, Request | Painting], monitor: Monitor) -> None:
+        """The results are posted together, so that linked panes move as one."""
+        results: dict[int, Painting | Failure] = {}
+        for (pane, given), part in monitor.each([*panes.items()]):
+            try:
+                results[pane] = step(given, part)
+            except Cancelled:
+                raise
+            except Exception as error:
+                results[pane] = Failure(given if isinstance(given, Request) else given.request, message_of(error))
+        self.results.put(results)
+
+    def _paint(self, request: Request, monitor: Monitor) -> Painting:
+        shot = self._preparer.shot(request.scene)
+        started = time.perf_counter()
+        frame = self._engine.draw(shot, monitor=monitor)
+        variant = id(shot.geometry), *(value for value in vars(shot.settings).values() if isinstance(value, str))
+        cold = variant not in self._warm
+        self._warm.add(variant)
+        return Painting(request, shot, frame, time.perf_counter() - started, cold)
+
+    def _polish(self, painting: Painting, monitor: Monitor) -> Painting:
+        """Time it again if it was cold, and antialias it. The time shown stays that of the plain frame."""
+        if painting.cold:
+            painting = replace(self._paint(painting.request, monitor.part(0, 0.2)), cold=False)
+        if painting.polished:
+            return painting
+        shot = replace(painting.shot, settings=replace(painting.shot.settings, samples=SMOOTH_SAMPLES))
+        image = self._engine.draw(shot, monitor=monitor.part(0.2, 1)).image
+        return replace(painting, frame=replace(painting.frame, image=image), smoothed=True)

@@ -1,0 +1,1 @@
+"""One module per panel or bar. Each has `draw(bench)`."""

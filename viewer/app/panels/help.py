@@ -1,0 +1,33 @@
+"""The page of mouse actions and keys."""
+
+from imgui_bundle import imgui
+
+from viewer.app import theme, widgets
+from viewer.app.bench import Bench
+from viewer.app.commands import all_commands
+
+_MOUSE = (
+    ("Drag", "Orbit"),
+    ("Shift+drag, middle drag", "Pan"),
+    ("Wheel", "Zoom toward the cursor"),
+    ("Double click", "Centre on that point"),
+    ("Drag a light's disc", "Move the light"),
+    ("Wheel on a light's disc", "Move it nearer, or behind"),
+    ("Ctrl+click a slider", "Type a value"),
+    ("Drop a file", "Open it"),
+)
+
+
+def draw(bench: Bench) -> None:
+    if not bench.show_help:
+        return
+    imgui.set_next_window_pos(imgui.get_main_viewport().get_center(), imgui.Cond_.appearing, (0.5, 0.5))
+    _, stays_open = imgui.begin(
+        "Mouse and keys", True, imgui.WindowFlags_.always_auto_resize | imgui.WindowFlags_.no_collapse
+    )
+    for keys, action in (*_MOUSE, *((command.keys, command.title) for command in all_commands() if command.keys)):
+        widgets.text(keys, theme.ACCENT)
+        imgui.same_line(theme.em(12.5))
+        widgets.text(action.removesuffix("..."))
+    imgui.end()
+    bench.show_help = bool(stays_open) and not imgui.is_key_pressed(imgui.Key.escape)

@@ -1,0 +1,90 @@
+"""The ambient light, and a row for each source."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from imgui_bundle import imgui
+
+from viewer.app import theme, widgets
+from viewer.app.bench import Bench
+from viewer.app.light_handles import restated, set_light
+from viewer.core.arrays import triple
+from viewer.scene.catalogue import MOST_LIGHTS, OPTIONS, Options, options_of
+from viewer.scene.options import Light
+
+
+def draw(bench: Bench) -> None:
+    widgets.heading("Lights")
+    imgui.begin_disabled(len(bench.scene.lights) >= MOST_LIGHTS)
+    for kind in ("point", "directional"):
+        if imgui.button(f"+ {kind}"):
+            _add(bench, kind)
+        imgui.same_line()
+    imgui.new_line()
+    imgui.end_disabled()
+
+    _ambient(bench)
+    for index, light in enumerate(bench.scene.lights):
+        imgui.push_id(index)
+        removed = _source(bench, index, light)
+        imgui.pop_id()
+        if removed:
+            bench.set({"lights": bench.scene.lights[:index] + bench.scene.lights[index + 1 :]})
+            bench.light = None
+            break
+
+
+def _ambient(bench: Bench) -> None:
+    """A tint and a strength, since one number is what users mostly want."""
+    ambient = np.array(bench.scene.world.ambient)
+    strength = float(ambient.max())
+    tint = triple(ambient / strength) if strength else (1.0, 1.0, 1.0)
+    widgets.label(OPTIONS["ambient"])
+    tinted, new_tint = widgets.swatch("ambient tint", tint)
+    imgui.same_line()
+    imgui.set_next_item_width(-1)
+    moved, new_strength = widgets.slider("##ambient", strength, (0, 1), "ambient light")
+    if moved or tinted:
+        color = np.multiply(new_tint, strength) if tinted else np.multiply(tint, new_strength)
+        bench.set({"ambient": triple(color.clip(0, 1000).round(6))})
+
+
+def _source(bench: Bench, index: int, light: Light) -> bool:
+    """Returns whether it is to be removed."""
+    change, options, start = partial(_change, bench, index), options_of(Light), imgui.get_cursor_pos_x()
+    if widgets.square_button(f"{index + 1}##light", "Show this light's other settings", chosen=bench.light == index):
+        bench.light = None if bench.light == index else index
+    imgui.same_line(start + theme.em(widgets.SYMBOL_WIDTH))
+    tinted, color = widgets.swatch("light color", light.color)
+    if tinted:
+        change({"color": color})
+    imgui.same_line()
+    imgui.set_next_item_width(-widgets.button_room())
+    moved, intensity = widgets.slider("##intensity", light.intensity, (0, 2), light.type)
+    if moved:
+        change({"intensity": round(min(max(intensity, 0), 1e6), 6)})
+    imgui.same_line()
+    removed = widgets.square_button(f"{widgets.CROSS}##light", "Remove this light")
+    if bench.light == index:
+        own = ("position", "attenuation") if light.type == "point" else ("direction",)
+        widgets.controls((options[name] for name in ("type", *own, "follow_camera")), light, change)
+    return removed
+
+
+def _change(bench: Bench, index: int, keys: Options) -> None:
+    """A light stays where it appears to be when its type or its frame changes."""
+    light, view = bench.scene.lights[index], bench.view(bench.selected)
+    if view and keys.keys() & {"type", "follow_camera"}:
+        light = restated(light, view, keys.get("type", light.type), keys.get("follow_camera", light.follow_camera))
+    set_light(bench, index, replace(light, **keys))
+
+
+def _add(bench: Bench, kind: str) -> None:
+    """In view, and apart from the last one."""
+    lights, view = bench.scene.lights, bench.view(bench.selected)
+    angle = 2.4 * len(lights) + 2
+    light = Light("directional", direction=(-np.cos(angle), -np.sin(angle), -0.8), intensity=0.5, follow_camera=True)
+    light = restated(light, view, kind, follow_camera=False) if view else Light(kind)
+    bench.set({"lights": (*lights, light)})
+    bench.light, bench.show_lights = len(lights), True

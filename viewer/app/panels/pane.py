@@ -1,0 +1,81 @@
+"""The selected pane's own options."""
+
+from functools import partial
+from typing import Any
+
+from imgui_bundle import imgui
+
+from viewer.app import theme, widgets
+from viewer.app.bench import Bench
+from viewer.scene.catalogue import MOST_PANES, OPTIONS, Option
+from viewer.scene.model import Scene, Shape
+from viewer.scene.options import Camera, Detail, Material, Placement, Settings, World
+
+_FIRST = ("shading", "model", "visibility")
+_FOLDED = ("style", "backend")
+_NOT_PER_PANE = ("size", "eye", "target", "height")
+
+
+def draw(bench: Bench) -> None:
+    widgets.heading("Pane")
+    _tabs(bench)
+    pane = bench.selected
+    change, settings = partial(bench.set_in_pane, pane), bench.pane_scene(pane).settings
+    widgets.controls((OPTIONS[name] for name in _FIRST), settings, change)
+
+    # A value of its own hides the shared control's, so it is never folded away.
+    for name, value in bench.scene.panes[pane].items():
+        if name in OPTIONS and name not in (*_FIRST, *_FOLDED, *_NOT_PER_PANE):
+            widgets.control(OPTIONS[name], value, change, reserve=widgets.button_room())
+            imgui.same_line(imgui.get_cursor_pos_x() + imgui.get_content_region_avail().x - imgui.get_frame_height())
+            if widgets.square_button(f"{widgets.CROSS}##{name}", "Follow the other panes again"):
+                bench.unset_in_pane(pane, name)
+
+    if widgets.more("More for this pane"):
+        widgets.controls((OPTIONS[name] for name in _FOLDED), settings, change)
+        toggled, linked = imgui.checkbox("Share the camera", bench.linked(pane))
+        if toggled:
+            bench.set_linked(pane, linked)
+        _offer_own_value(bench, pane)
+
+
+def _tabs(bench: Bench) -> None:
+    imgui.push_style_var(imgui.StyleVar_.item_spacing, (theme.em(0.15), imgui.get_style().item_spacing.y))
+    for pane in bench.shown_panes:
+        if widgets.square_button(str(pane + 1), "Edit this pane", chosen=pane == bench.selected):
+            bench.selected = pane
+        imgui.same_line()
+    if bench.window.layout == "panes":
+        if len(bench.scene.panes) < MOST_PANES:
+            if widgets.square_button("+##pane", "Add a copy of this pane"):
+                bench.add_pane()
+            imgui.same_line()
+        if len(bench.scene.panes) > 1:
+            if widgets.square_button(f"{widgets.CROSS}##pane", "Remove this pane"):
+                bench.remove_pane(bench.selected)
+            imgui.same_line()
+    imgui.new_line()
+    imgui.pop_style_var()
+
+
+def _offer_own_value(bench: Bench, pane: int) -> None:
+    imgui.set_next_item_width(-1)
+    if imgui.begin_combo("##own", "Give it its own value of...", imgui.ComboFlags_.height_large):
+        for name, option in OPTIONS.items():
+            taken = name in (*_FIRST, *_FOLDED, *_NOT_PER_PANE, *bench.scene.panes[pane])
+            if not taken and imgui.selectable(name, False)[0]:
+                bench.set_in_pane(pane, {name: value_in(bench.scene, option)})
+        imgui.end_combo()
+
+
+def value_in(scene: Scene, option: Option) -> Any:
+    """An option's present value. Where materials or objects may differ in it, the first one's."""
+    records: dict[type, list[Any]] = {
+        Settings: [scene.settings],
+        Camera: [scene.camera],
+        World: [scene.world],
+        Material: [*scene.materials.values()],
+        Placement: [item.placement for item in scene.objects[:1]],
+        Detail: [item.source.detail for item in scene.objects if isinstance(item.source, Shape)],
+    }
+    return getattr(records[option.home][0], option.name) if records[option.home] else option.default

@@ -1,0 +1,36 @@
+"""The status bar: the latest message, or else a reminder of the mouse."""
+
+from pathlib import Path
+
+from imgui_bundle import imgui
+
+from viewer.app import theme, widgets
+from viewer.app.bench import Bench, Notice
+from viewer.lab.labels import DOT
+
+_HINT = DOT.join(
+    ("Drag to orbit", "Shift+drag to pan", "wheel to zoom", "drag a light's disc to move it", "H for help")
+)
+
+
+def draw(bench: Bench) -> None:
+    painting = bench.pictures.paintings.get(bench.selected)
+    count = f"{painting.frame.stats['triangles']:,} triangles" if painting else ""
+    room = imgui.get_content_region_avail().x - imgui.calc_text_size(count).x - theme.em()
+
+    notice, (x, y) = _notice(bench), imgui.get_cursor_screen_pos()
+    imgui.push_clip_rect((x, y), (x + room, y + theme.em(2)), True)
+    widgets.text(notice.text, theme.LEVELS[notice.level])
+    imgui.pop_clip_rect()
+    if bench.notice:
+        widgets.tooltip(notice.text + "\n\nClick to dismiss.")
+        if imgui.is_item_clicked():
+            bench.notice = None
+    imgui.set_cursor_screen_pos((x + room + theme.em(), y))
+    widgets.text(count, theme.DIM)
+
+
+def _notice(bench: Bench) -> Notice:
+    if bench.loading:
+        return Notice(f"Loading {Path(bench.loading).name}" + "." * (1 + int(imgui.get_time() * 3) % 3))
+    return bench.notice or Notice(_HINT)

@@ -1,0 +1,82 @@
+"""GLFW: the window itself, and a hidden one whose context the drawing thread uses."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+# Both packages ship a GLFW library. Imported first, imgui_bundle points glfw at its own, so that only one is loaded.
+import imgui_bundle  # noqa: F401
+
+# isort: split
+import glfw
+import moderngl
+
+from viewer.core.errors import UnsupportedError
+from viewer.gpu.context import LEVELS, install_advice
+
+
+@contextmanager
+def desktop() -> Iterator[None]:
+    # GLFW's errors are read from its return values, and its complaints about missing features are not the user's.
+    warnings.filterwarnings("ignore", category=glfw.GLFWError)
+    if sys.platform.startswith("linux") and os.environ.get("DISPLAY"):
+        glfw.init_hint(glfw.PLATFORM, glfw.PLATFORM_X11)  # on Wayland, only XWayland is sure to draw a title bar
+    glfw.init_hint(glfw.COCOA_CHDIR_RESOURCES, False)
+    if not glfw.init():
+        raise UnsupportedError("There is no display to open a window on.")
+    try:
+        yield
+    finally:
+        glfw.terminate()
+
+
+def create_window(size: tuple[int, int], title: str = "shadebench") -> Any:
+    """Hidden at first, with the best context that the driver gives."""
+    for level in LEVELS:
+        hints = {
+            glfw.CONTEXT_VERSION_MAJOR: level // 100,
+            glfw.CONTEXT_VERSION_MINOR: level // 10 % 10,
+            glfw.OPENGL_PROFILE: glfw.OPENGL_CORE_PROFILE,
+            glfw.OPENGL_FORWARD_COMPAT: True,
+            glfw.SCALE_TO_MONITOR: True,
+            glfw.VISIBLE: False,
+            glfw.DEPTH_BITS: 0,
+            glfw.STENCIL_BITS: 0,
+        }
+        for hint, value in hints.items():
+            glfw.window_hint(hint, value)
+        if window := glfw.create_window(*size, title, None, None):
+            return window
+    raise UnsupportedError(f"The display has no OpenGL 3.3. {install_advice()}")
+
+
+class _Loader:
+    """Lets moderngl find OpenGL's functions through GLFW, whichever of GLX, EGL, WGL or CGL is behind it."""
+
+    def load_opengl_function(self, name: str) -> int:
+        return glfw.get_proc_address(name) or 0
+
+    def __enter__(self) -> None:
+        """The context stays current on the one thread that uses it."""
+
+    def __exit__(self, *exception: object) -> None:
+        pass
+
+    def release(self) -> None:
+        glfw.make_context_current(None)
+
+
+def attach(window: Any) -> moderngl.Context:
+    """Make a window's context current on this thread, for good."""
+    glfw.make_context_current(window)
+    moderngl.init_context(_Loader())
+    return moderngl.get_context()
+
+
+def interface_scale(window: Any) -> float:
+    """How much larger to draw. macOS and Wayland already count in scaled units; Windows and X11 count in pixels."""
+    units, pixels = glfw.get_window_size(window)[0], glfw.get_framebuffer_size(window)[0]
+    return glfw.get_window_content_scale(window)[0] * (units / pixels if pixels else 1)

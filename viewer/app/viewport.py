@@ -1,0 +1,170 @@
+"""The panes: their pictures and captions, side by side, wiped or subtracted."""
+
+from dataclasses import replace
+
+from imgui_bundle import imgui
+
+from viewer.app import light_handles, mouse, theme
+from viewer.app.bench import Bench
+from viewer.app.layout import Box, grid
+from viewer.app.painter import Painting, Request
+from viewer.app.pictures import Textures
+from viewer.core.arrays import Bytes
+from viewer.lab import labels
+from viewer.lab.compare import Tile, difference
+from viewer.scene.catalogue import MOST_PANES
+
+CAPTION = 3.0  # ems
+
+
+class Viewport:
+    def __init__(self, textures: Textures) -> None:
+        self._textures = textures
+        self._subtracted: tuple[list[Painting], Tile] | None = None
+
+    def draw(self, bench: Bench, area: Box) -> None:
+        layout = bench.window.layout
+        count = {"panes": len(bench.scene.panes), "wipe": 1, "difference": 3}[layout]
+        cells = [cell.split_top(round(theme.em(CAPTION))) for cell in grid(area, count, round(theme.em(0.2)))]
+        density, picture = imgui.get_io().display_framebuffer_scale.x, cells[0][1]
+        bench.pane_size = max(round(picture.width * density), 1), max(round(picture.height * density), 1)
+
+        imgui.get_window_draw_list().add_rect_filled(area.low, area.high, theme.packed(theme.GROUND))
+        if layout == "wipe":
+            self._wipe(bench, *cells[0])
+        else:
+            for pane, (bar, box) in zip(bench.shown_panes, cells, strict=False):
+                imgui.push_id(pane)
+                self._picture(bench, pane, box)
+                _caption(bench, pane, bar)
+                _interact(bench, pane, box)
+                imgui.pop_id()
+        if layout == "difference":
+            self._difference(bench, *cells[2])
+
+    def _picture(self, bench: Bench, pane: int, box: Box) -> None:
+        if painting := bench.pictures.paintings.get(pane):
+            if painting.shot.world.background == "transparent":
+                _checks(box)
+            self._image(pane, painting.frame.image, box)
+        failure = bench.pictures.failures.get(pane)
+        if notes := [failure.message] if failure else painting.frame.stats["notes"] if painting else []:
+            _banner(box, "\n".join(notes), theme.LEVELS["error" if failure else "warning"])
+
+    def _image(self, slot: int, image: Bytes, box: Box) -> None:
+        texture = imgui.ImTextureRef(self._textures.holding(slot, image))
+        imgui.get_window_draw_list().add_image(texture, box.low, box.high)
+
+    def _wipe(self, bench: Bench, bar: Box, box: Box) -> None:
+        canvas, divide = imgui.get_window_draw_list(), box.x + round(bench.window.wipe * box.width)
+        for pane, (left, right) in enumerate([(box.x, divide), (divide, box.high[0])]):
+            canvas.push_clip_rect((left, box.y), (right, box.high[1]), True)
+            self._picture(bench, pane, box)
+            canvas.pop_clip_rect()
+            _caption(bench, pane, Box(bar.x + pane * bar.width / 2, bar.y, bar.width / 2, bar.height))
+
+        imgui.set_cursor_screen_pos((divide - theme.em(0.5), box.y))
+        imgui.invisible_button("divider", (theme.em(), box.height))
+        if imgui.is_item_hovered() or imgui.is_item_active():
+            imgui.set_mouse_cursor(imgui.MouseCursor_.resize_ew)
+        if imgui.is_item_active() and imgui.get_io().mouse_delta.x:
+            at = min(max((imgui.get_mouse_pos().x - box.x) / box.width, 0), 1)
+            bench.edit(replace(bench.scene, window=replace(bench.window, wipe=round(at, 4))))
+        grip, color = box.high[1] - theme.em(2), theme.packed(theme.TEXT)
+        canvas.add_rect_filled((divide, box.y), (divide + max(theme.em(0.06), 1), box.high[1]), color)
+        for side in (-theme.em(0.3), theme.em(0.3)):
+            base, half = divide + side, theme.em(0.4)
+            canvas.add_triangle_filled((base, grip - half), (base + 1.7 * side, grip), (base, grip + half), color)
+        _interact(bench, bench.selected, box)
+
+    def _difference(self, bench: Bench, bar: Box, box: Box) -> None:
+        """While one pane lags behind the other, the last difference between matching pictures stays."""
+        a, b = bench.tile(0), bench.tile(1)
+        if a and b and a.image.shape == b.image.shape:
+            pair = [bench.pictures.paintings[pane] for pane in (0, 1)]
+            matching = bench.pictures.current or (pair[0].shot.view.eye == pair[1].shot.view.eye).all()
+            if matching and (self._subtracted is None or self._subtracted[0] != pair):
+                self._subtracted = pair, difference(a, b)
+        if self._subtracted:
+            tile = self._subtracted[1]
+            self._image(MOST_PANES, tile.image, box)
+            _bar(bar, tile.title, tile.subtitle, "")
+        imgui.push_id("difference")
+        mouse.navigate(bench, bench.selected, box)
+        imgui.pop_id()
+
+
+def requests(bench: Bench) -> dict[int, Request]:
+    """The reference, and both sides of a difference, are left exactly as they were asked for."""
+    scenes = {pane: bench.pane_scene(pane) for pane in bench.shown_panes}
+    smooth = bench.smooth and bench.window.layout != "difference"
+    return {pane: Request.of(scene, smooth and scene.settings.backend != "cpu") for pane, scene in scenes.items()}
+
+
+def _interact(bench: Bench, pane: int, box: Box) -> None:
+    view = bench.view(pane)
+    if view and bench.show_lights and pane == bench.selected and "lights" not in bench.scene.panes[pane]:
+        imgui.push_clip_rect(box.low, box.high, True)
+        light_handles.draw(bench, view, box)
+        imgui.pop_clip_rect()
+    mouse.navigate(bench, pane, box)
+
+
+def _caption(bench: Bench, pane: int, bar: Box) -> None:
+    painting, progress = bench.pictures.paintings.get(pane), bench.pictures.progress(pane)
+    title = labels.title(bench.scene.panes[pane], bench.pane_scene(pane).settings.shading)
+    facts, timing = [], "" if pane in bench.pictures.failures else "drawing"
+    if painting:
+        facts = [
+            labels.subtitle(painting.frame.stats),
+            *["own camera"] * (not bench.linked(pane)),
+            *["smoothed"] * painting.smoothed,
+        ]
+        timing = f"{painting.seconds * 1000:.0f} ms" if painting.seconds < 1 else f"{painting.seconds:.1f} s"
+    _bar(bar, title, labels.DOT.join(facts), timing if progress is None else f"drawing {progress:.0%}")
+
+    canvas, (right, bottom), rule = imgui.get_window_draw_list(), bar.high, theme.em(0.125)
+    if progress is not None:
+        canvas.add_rect_filled(
+            (bar.x, bottom - rule), (bar.x + bar.width * progress, bottom), theme.packed(theme.LEVELS["warning"])
+        )
+    if pane == bench.selected and len(bench.shown_panes) > 1:
+        canvas.add_rect_filled(bar.low, (right, bar.y + rule), theme.packed(theme.ACCENT))
+    imgui.set_cursor_screen_pos(bar.low)
+    if imgui.invisible_button(f"caption {pane}", (bar.width, bar.height)):
+        bench.selected = pane
+
+
+def _bar(bar: Box, title: str, subtitle: str, timing: str) -> None:
+    canvas, margin = imgui.get_window_draw_list(), theme.em(0.7)
+    canvas.add_rect_filled(bar.low, bar.high, theme.packed(theme.PANEL))
+    top, second_line = bar.y + theme.em(0.45), bar.y + theme.em(1.65)
+    timing_x = bar.high[0] - margin - imgui.calc_text_size(timing).x
+    canvas.add_text((timing_x, top), theme.packed(theme.DIM), timing)
+    for font, scale, y, right, color, words in (
+        (theme.bold(), 1.0625, top, timing_x - margin, theme.TEXT, title),
+        (None, 0.875, second_line, bar.high[0] - margin, theme.DIM, subtitle),
+    ):
+        imgui.push_font(font, theme.FONT_SIZE * scale)
+        canvas.push_clip_rect(bar.low, (max(right, bar.x), bar.high[1]), True)
+        canvas.add_text((bar.x + margin, y), theme.packed(color), words)
+        canvas.pop_clip_rect()
+        imgui.pop_font()
+
+
+def _banner(box: Box, message: str, color: imgui.ImVec4) -> None:
+    canvas, margin = imgui.get_window_draw_list(), theme.em(0.5)
+    width = max(box.width - 2 * margin, 1)
+    top = box.high[1] - imgui.calc_text_size(message, wrap_width=width).y - 2 * margin
+    canvas.add_rect_filled((box.x, top), box.high, theme.packed(theme.PANEL, 0.9))
+    canvas.add_text(
+        imgui.get_font(), theme.em(), (box.x + margin, top + margin), theme.packed(color), message, wrap_width=width
+    )
+
+
+def _checks(box: Box) -> None:
+    canvas, side, (right, bottom) = imgui.get_window_draw_list(), round(theme.em(1.5)), box.high
+    color = theme.packed(theme.FIELD)
+    for row, y in enumerate(range(int(box.y), int(bottom), side)):
+        for x in range(int(box.x) + row % 2 * side, int(right), 2 * side):
+            canvas.add_rect_filled((x, y), (min(x + side, right), min(y + side, bottom)), color)

@@ -1,0 +1,213 @@
+"""A control for any option, chosen by its kind."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import numpy as np
+from imgui_bundle import imgui
+
+from viewer.app import theme
+from viewer.app.formula import formula
+from viewer.core import srgb
+from viewer.core.arrays import Triple, triple
+from viewer.core.errors import Error
+from viewer.scene import kinds
+from viewer.scene.catalogue import Option, Options
+
+NAME_WIDTH, SYMBOL_WIDTH = 6.6, 2.3  # ems
+CROSS = "\N{MULTIPLICATION SIGN}"
+# Where an option starts when its special word is turned off.
+_FIRST_VALUES = {"gamma": 2.2, "background": (0.0, 0.0, 0.0), "line_color": (1.0, 1.0, 1.0)}
+
+Change = Callable[[Options], None]
+
+
+def control(option: Option, value: Any, change: Change, reserve: float = 0) -> None:
+    """A labelled row. `change` gets only values that the option accepts. `reserve` is kept free at the end."""
+    label(option)
+    imgui.set_next_item_width(-reserve or -1)
+    changed, value = _widget(option, option.kind, value)
+    if changed:
+        with suppress(Error):  # a half-typed value
+            change({option.name: option.parse(value)})
+
+
+def controls(options: Iterable[Option], record: object, change: Change) -> None:
+    for option in options:
+        control(option, getattr(record, option.name), change)
+
+
+def label(option: Option) -> None:
+    start = imgui.get_cursor_pos_x()
+    if option.symbol:
+        formula(option.symbol)
+    else:
+        imgui.align_text_to_frame_padding()
+        imgui.text_unformatted(option.name)
+    tooltip(f"{option.name}: {option.summary}")
+    imgui.same_line(start + theme.em(SYMBOL_WIDTH if option.symbol else NAME_WIDTH))
+
+
+def tooltip(text: str) -> None:
+    if imgui.begin_item_tooltip():
+        imgui.push_text_wrap_pos(theme.em(26))
+        imgui.text_unformatted(text)
+        imgui.end_tooltip()
+
+
+def text(words: str, color: imgui.ImVec4 = theme.TEXT, wrap: bool = False) -> None:
+    """Never read as a format string."""
+    imgui.push_style_color(imgui.Col_.text, color)
+    imgui.push_text_wrap_pos(0 if wrap else -1)
+    imgui.text_unformatted(words)
+    imgui.pop_text_wrap_pos()
+    imgui.pop_style_color()
+
+
+def shown_name(name: str) -> str:
+    """A user's name as a label: ImGui would hide whatever follows a double hash."""
+    return name.replace("##", "# #")
+
+
+def heading(title: str) -> None:
+    """The title of a panel. Its row goes on, for a widget beside it."""
+    imgui.push_font(theme.bold(), 0)
+    imgui.align_text_to_frame_padding()
+    text(title, theme.ACCENT)
+    imgui.pop_font()
+    imgui.same_line(theme.em(NAME_WIDTH) + imgui.get_style().window_padding.x)
+
+
+def more(title: str) -> bool:
+    """A fold for the options that the first screen does without."""
+    imgui.push_style_color(imgui.Col_.text, theme.DIM)
+    is_open = imgui.tree_node_ex(
+        title, imgui.TreeNodeFlags_.no_tree_push_on_open | imgui.TreeNodeFlags_.span_avail_width
+    )
+    imgui.pop_style_color()
+    return is_open
+
+
+def square_button(name: str, hint: str, chosen: bool = False) -> bool:
+    imgui.push_style_color(imgui.Col_.button, theme.ACCENT_DIM if chosen else theme.FIELD)
+    pressed = imgui.button(name, (imgui.get_frame_height(),) * 2)
+    imgui.pop_style_color()
+    tooltip(hint)
+    return pressed
+
+
+def button_room() -> float:
+    return imgui.get_frame_height() + imgui.get_style().item_spacing.x
+
+
+@contextmanager
+def region(name: str, x: float, y: float, width: float, height: float, scrolls: bool = False) -> Iterator[None]:
+    """A fixed part of the window."""
+    flags = imgui.WindowFlags_
+    fixed = flags.no_title_bar | flags.no_resize | flags.no_move | flags.no_bring_to_front_on_focus
+    imgui.set_next_window_pos((x, y))
+    imgui.set_next_window_size((width, height))
+    imgui.begin(name, flags=fixed if scrolls else fixed | flags.no_scrollbar | flags.no_scroll_with_mouse)
+    try:
+        yield
+    finally:
+        imgui.end()
+
+
+def swatch(name: str, color: Triple) -> tuple[bool, Triple]:
+    """Colours are linear, and the picker shows them as the screen will."""
+    flags = imgui.ColorEditFlags_.no_inputs | imgui.ColorEditFlags_.hdr
+    changed, picked = imgui.color_edit3(f"##{name}", srgb.from_linear(np.array(color)).tolist(), flags)
+    return changed, triple(srgb.to_linear(np.array(picked)).round(5))
+
+
+def _widget(option: Option, kind: kinds.Kind, value: Any) -> tuple[bool, Any]:
+    name = f"##{option.name}"
+    match kind:
+        case kinds.Choice():
+            return _choice(name, kind, value)
+        case kinds.Flag():
+            return imgui.checkbox(name, value)
+        case kinds.Integer():
+            return slider(name, value, kind.slider or (kind.low, kind.high), digits=0)
+        case kinds.Number():
+            return _number(name, kind, value, _meaning(option))
+        case kinds.Color():
+            result = swatch(option.name, value)
+            imgui.same_line()
+            text(_meaning(option), theme.DIM)
+            return result
+        case kinds.WordOr():
+            return _word_or(option, kind, value)
+    # A vector is typed as on the command line, which keeps its float64 digits.
+    entered, typed = imgui.input_text(name, kinds.to_text(value, 9), imgui.InputTextFlags_.enter_returns_true)
+    return entered, kinds.from_text(typed)
+
+
+def _meaning(option: Option) -> str:
+    """A symbol's meaning, in the few words that fit on its slider."""
+    return option.summary.split(";")[0].removeprefix("the ") if option.symbol else ""
+
+
+def slider(
+    name: str, value: float, span: tuple[float, float], meaning: str = "", digits: int = 2, logarithmic: bool = False
+) -> tuple[bool, float]:
+    """A bar that fills from the left, with its meaning at one end and its value at the other."""
+    canvas, style = imgui.get_window_draw_list(), imgui.get_style()
+    (x, y), width, height = imgui.get_cursor_screen_pos(), imgui.calc_item_width(), imgui.get_frame_height()
+    low, high, now = np.log([*span, max(value, span[0])]) if logarithmic else (*span, value)
+    filled = width * min(max((now - low) / (high - low), 0), 1)
+    canvas.add_rect_filled((x, y), (x + width, y + height), theme.packed(theme.FIELD), style.frame_rounding)
+    if filled >= 1:
+        canvas.add_rect_filled((x, y), (x + filled, y + height), theme.packed(theme.ACCENT_DIM), style.frame_rounding)
+
+    # ImGui's own slider lies on top, unseen until it is typed into.
+    typing = imgui.internal.temp_input_is_active(imgui.get_id(name))
+    imgui.push_style_var(imgui.StyleVar_.alpha, 1.0 if typing else 0.001)
+    flags = imgui.SliderFlags_.logarithmic if logarithmic else 0
+    changed, new = imgui.slider_float(name, value, *span, f"%.{digits}f", flags)
+    imgui.pop_style_var()
+    if not typing:
+        number, (margin, top) = f"{value:.{digits}f}", style.frame_padding
+        canvas.add_text((x + margin, y + top), theme.packed(theme.TEXT, 0.7), meaning)
+        canvas.add_text(
+            (x + width - margin - imgui.calc_text_size(number).x, y + top), theme.packed(theme.TEXT), number
+        )
+        if imgui.is_item_hovered() or imgui.is_item_active():
+            canvas.add_rect_filled(
+                (x, y), (x + width, y + height), theme.packed(theme.TEXT, 0.06), style.frame_rounding
+            )
+    return changed, float(f"{new:.6g}")  # without the noise of float32
+
+
+def _number(name: str, kind: kinds.Number, value: float, meaning: str) -> tuple[bool, float]:
+    span = kind.slider or (kind.low, kind.high)
+    if span[1] == np.inf:
+        return imgui.drag_float(name, value, value / 200, format="%.4g")
+    return slider(name, value, span, meaning, 0 if span[1] > 50 else 2, kind.logarithmic)
+
+
+def _choice(name: str, kind: kinds.Choice, value: str) -> tuple[bool, str]:
+    chosen = value
+    if imgui.begin_combo(name, value, imgui.ComboFlags_.height_large):
+        for method in kind.methods:
+            if imgui.selectable(method.name, method.name == value)[0]:
+                chosen = method.name
+            imgui.same_line(theme.em(7.5))
+            text(method.summary, theme.DIM)
+        imgui.end_combo()
+    return chosen != value, chosen
+
+
+def _word_or(option: Option, kind: kinds.WordOr, value: Any) -> tuple[bool, Any]:
+    """Both controls stay live: touching the number or the colour turns the word off."""
+    other = _FIRST_VALUES[option.name] if value == kind.word else value
+    width = imgui.calc_item_width() - imgui.calc_text_size(kind.word).x - button_room() - theme.em(0.4)
+    imgui.set_next_item_width(width)
+    imgui.push_style_var(imgui.StyleVar_.alpha, 0.55 if value == kind.word else 1.0)
+    changed, other = _widget(option, kind.other, other)
+    imgui.pop_style_var()
+    imgui.same_line()
+    toggled, is_word = imgui.checkbox(f"{kind.word}##{option.name}", value == kind.word)
+    return changed or toggled, kind.word if is_word and not changed else other

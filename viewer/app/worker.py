@@ -1,0 +1,82 @@
+"""A thread that runs one job at a time, so that the window never waits."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from viewer.core.monitor import Monitor
+
+
+class Cancelled(Exception):
+    """Raised inside a job, through its monitor."""
+
+
+@dataclass(frozen=True)
+class Job:
+    run: Callable[[Monitor], None]
+    # A job with less than this many seconds to go is finished though a newer one waits. Without it, a steady drag
+    # would cancel every frame, and show none.
+    grace: float = 0.0
+    delay: float = 0.0  # seconds to wait first, in case a newer job comes
+
+
+class Worker:
+    def __init__(self, name: str, wake: Callable[[], None], at_exit: Callable[[], None] = lambda: None) -> None:
+        self._wake, self._at_exit = wake, at_exit
+        self._changed = threading.Condition()
+        self._waiting: Job | None = None
+        self._superseded = self._closing = False
+        self._started: float | None = None
+        self.fraction = 0.0
+        self._thread = threading.Thread(target=self._serve, name=name, daemon=True)
+        self._thread.start()
+
+    @property
+    def busy_for(self) -> float:
+        """Seconds spent on the present job; 0 when there is none."""
+        started = self._started
+        return time.monotonic() - started if started else 0.0
+
+    def submit(self, job: Job | None) -> None:
+        """Take the place of whatever is waiting, and cancel what is running."""
+        with self._changed:
+            self._waiting, self._superseded = job, True
+            self._changed.notify()
+
+    def close(self, patience: float | None = None) -> None:
+        self._closing = True
+        self.submit(None)
+        self._thread.join(patience)
+
+    def _serve(self) -> None:
+        try:
+            while job := self._next():
+                self._run(job)
+        finally:
+            self._at_exit()
+
+    def _next(self) -> Job | None:
+        with self._changed:
+            while not self._closing:
+                job, self._waiting, self._superseded = self._waiting, None, False
+                superseded = self._changed.wait_for(lambda: self._superseded, job.delay if job else None)
+                if not superseded:
+                    return job
+        return None
+
+    def _run(self, job: Job) -> None:
+        def listen(fraction: float) -> None:
+            self.fraction = fraction
+            to_go = self.busy_for * (1 - fraction) / fraction if fraction > 0.05 else self.busy_for * 2
+            if self._closing or (self._superseded and to_go >= job.grace):
+                raise Cancelled
+
+        self.fraction, self._started = 0.0, time.monotonic()
+        try:
+            job.run(Monitor(listen))
+        except Cancelled:
+            pass
+        finally:
+            self._started = None
+            self._wake()
