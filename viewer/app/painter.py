@@ -46,14 +46,8 @@ class Painting:
     shot: Shot
     frame: Frame
     seconds: float
-    cold: bool  # its time includes compiling and uploading
+    polished: bool  # nothing would be gained by drawing it again at rest
     smoothed: bool = False
-
-    @property
-    def polished(self) -> bool:
-        """Nothing would be gained by drawing it again."""
-        can_smooth = self.request.smooth and not self.smoothed and self.shot.settings.samples == 1
-        return not (self.cold or can_smooth) or self.seconds > SLOWEST_TO_POLISH * (5 if self.cold else 1)
 
 
 @dataclass(frozen=True)
@@ -77,7 +71,7 @@ class Painter:
         self.results: SimpleQueue[dict[int, Painting | Failure]] = SimpleQueue()
         self.worker = Worker(name, wake, at_exit=engine.close)
         self._engine, self._preparer = engine, preparer
-        self._warm: set[object] = set()
+        self._seen: set[object] = set()
 
     def paint(self, requests: Mapping[int, Request]) -> None:
         self.worker.submit(Job(partial(self._each, self._paint, dict(requests)), grace=GRACE))
@@ -101,17 +95,18 @@ class Painter:
         shot = self._preparer.shot(request.scene)
         started = time.perf_counter()
         frame = self._engine.draw(shot, monitor=monitor)
-        variant = id(shot.geometry), *(value for value in vars(shot.settings).values() if isinstance(value, str))
-        cold = variant not in self._warm
-        self._warm.add(variant)
-        return Painting(request, shot, frame, time.perf_counter() - started, cold)
+        seconds = time.perf_counter() - started
+        # The first frame of a kind also compiles and uploads, so it may be slow only this once.
+        kind = id(shot.geometry), *(value for value in vars(shot.settings).values() if isinstance(value, str))
+        slow = seconds > SLOWEST_TO_POLISH * (1 if kind in self._seen else 10)
+        self._seen.add(kind)
+        return Painting(request, shot, frame, seconds, polished=slow)
 
     def _polish(self, painting: Painting, monitor: Monitor) -> Painting:
-        """Time it again if it was cold, and antialias it. The time shown stays that of the plain frame."""
-        if painting.cold:
-            painting = replace(self._paint(painting.request, monitor.part(0, 0.2)), cold=False)
-        if painting.polished:
-            return painting
+        """Time it again, now that the window is not competing, and antialias it. The time is the plain frame's."""
+        painting = self._paint(painting.request, monitor.part(0, 0.2))
+        if painting.polished or not painting.request.smooth or painting.shot.settings.samples > 1:
+            return replace(painting, polished=True)
         shot = replace(painting.shot, settings=replace(painting.shot.settings, samples=SMOOTH_SAMPLES))
         image = self._engine.draw(shot, monitor=monitor.part(0.2, 1)).image
-        return replace(painting, frame=replace(painting.frame, image=image), smoothed=True)
+        return replace(painting, frame=replace(painting.frame, image=image), polished=True, smoothed=True)

@@ -1,0 +1,60 @@
+"""Remakes the pictures in docs/pictures.
+
+A page asks for one by showing the command that draws it, and then the picture. The screenshot of the window needs
+Xvfb; name pictures on the command line to remake only those.
+"""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from PIL import Image, ImageGrab
+
+from viewer.cli.main import main
+
+DOCS = Path(__file__).resolve().parent.parent / "docs"
+PICTURES = DOCS / "pictures"
+SETTLE = 8  # seconds for the window to open and draw
+
+
+def recipes() -> Iterator[tuple[str, list[str]]]:
+    """Each picture's name, and the words of its command without the output."""
+    for page in sorted(DOCS.rglob("*.md")):
+        text = page.read_text(encoding="utf-8").replace("\\\n", " ")
+        for command, name in re.findall(r"^ *shadebench (.*) -o (\S+\.png)$", text, re.MULTILINE):
+            if f"pictures/{name}" in text:
+                yield name, shlex.split(command)
+
+
+def draw(words: list[str]) -> Image.Image:
+    with tempfile.TemporaryDirectory() as folder:
+        if main([*words, "-o", f"{folder}/picture.png"]):
+            sys.exit(f"this failed: shadebench {shlex.join(words)}")
+        with Image.open(f"{folder}/picture.png") as picture:
+            return picture.convert("RGB")
+
+
+def screenshot() -> Image.Image:
+    words = ["Xvfb", "-displayfd", "1", "-screen", "0", "1280x720x24", "-nolisten", "tcp"]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as server:
+        assert server.stdout
+        display = ":" + server.stdout.readline().strip()
+        with subprocess.Popen([sys.executable, "-m", "viewer"], env=os.environ | {"DISPLAY": display}) as window:
+            time.sleep(SETTLE)
+            picture = ImageGrab.grab(xdisplay=display)
+            window.terminate()
+        server.terminate()
+    return picture.convert("RGB")
+
+
+if __name__ == "__main__":
+    PICTURES.mkdir(exist_ok=True)
+    for name, words in [("window.png", []), *recipes()]:
+        if name in sys.argv[1:] or len(sys.argv) == 1:
+            (draw(words) if words else screenshot()).save(PICTURES / name, optimize=True)

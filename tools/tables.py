@@ -1,0 +1,43 @@
+"""Rewrites the tables in docs/ that are derived from the catalogue. A test fails when they are out of date."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from viewer.scene import options
+from viewer.scene.catalogue import options_of
+from viewer.scene.kinds import Choice, to_text
+
+DOCS = Path(__file__).resolve().parent.parent / "docs"
+_BLOCK = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows))
+
+
+def fill(text: str, name: str, table: str) -> str:
+    """Put a table between its two markers."""
+    return _BLOCK.sub(lambda block: block[1] + table + block[3] if block[2] == name else block[0], text)
+
+
+def refreshed(text: str) -> str:
+    for name in {block[2] for block in _BLOCK.finditer(text)}:
+        if record := getattr(options, name, None):
+            text = fill(text, name, _option_table(record))
+    return text
+
+
+def _option_table(record: type) -> str:
+    rows = []
+    for option in options_of(record).values():
+        kind = option.kind
+        values = ", ".join(f"`{name}`" for name in kind.names) if isinstance(kind, Choice) else kind.describe()
+        default = "" if option.default is None else f"`{to_text(option.default)}`"
+        rows.append([f"`{option.name}`", default, option.summary, re.sub(r"a colour \(.*\)", "a colour", values)])
+    return markdown(["name", "default", "meaning", "values"], rows)
+
+
+if __name__ == "__main__":
+    for page in DOCS.rglob("*.md"):
+        page.write_text(refreshed(page.read_text(encoding="utf-8")), encoding="utf-8")
