@@ -4,21 +4,12 @@
 // triangle, and at_pixel makes the light from them. at_facet's corners run counter-clockwise as the eye sees them.
 // The z-buffer's forward path calls the same three from its vertex, geometry and fragment shaders.
 #include "common/lighting.glsl"
-#include "common/triangles.glsl"
+#include "common/materials.glsl"
 #include SHADING
 #include "shading/edges.glsl"
 
 uniform sampler2D u_normals;
 uniform sampler2D u_colors;
-uniform sampler2D u_materials;
-
-Material material_of(ivec4 vertices) {
-    int first = 4 * (vertices.w >> 3);
-    return unpack_material(
-        texelFetch(u_materials, cell(first), 0), texelFetch(u_materials, cell(first + 1), 0),
-        texelFetch(u_materials, cell(first + 2), 0), texelFetch(u_materials, cell(first + 3), 0)
-    );
-}
 
 Point corner(int vertex, float side) {
     vec3 normal = texelFetch(u_normals, cell(vertex), 0).xyz;

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from viewer.core.monitor import SILENT
-from viewer.cpu.facets import Facets, clip_near
 from viewer.cpu.scan import spans_of
+from viewer.spatial.facets import Facets, clip_near
 
 
 def hit_counts(triangles, size):

@@ -139,10 +139,6 @@ def test_a_wrong_scene_file_says_where_and_why(scene_file, text, message):
         scene_file(text)
 
 
-def test_a_point_light_with_only_a_direction_is_warned_about(scene_file):
-    assert "direction has no effect" in scene_file("[[lights]]\ndirection = [0, -1, 0]\n" + BALL).warnings[0]
-
-
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(write, tmp_path):
     path = write("out.png", "old")
     with pytest.raises(viewer.Error, match="no space"), replacing(path) as file:

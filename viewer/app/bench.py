@@ -1,10 +1,14 @@
 """The window's state, and everything that a menu, a key or a panel can do to it. It draws nothing."""
 
+import sys
+import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 from queue import SimpleQueue
+
+import numpy as np
 
 from viewer.app import navigation
 from viewer.app.document import Document, History, with_pane
@@ -119,7 +123,9 @@ class Bench:
         painting = self.pictures.paintings.get(pane)
         try:
             return (
-                look(self.pane_scene(pane).camera, painting.shot.geometry.bounds, self.pane_size) if painting else None
+                look(self.pane_scene(pane).camera, painting.shot.scene_geometry.bounds, self.pane_size)
+                if painting
+                else None
             )
         except Error:
             return None
@@ -136,6 +142,9 @@ class Bench:
     def move_camera(self, pane: int, move: Callable[[View, Camera], Options]) -> None:
         if view := self.view(pane):
             options = move(view, self.pane_scene(pane).camera)
+            if np.array_equal(options.get("eye", view.eye), options.get("target", view.target)):
+                self.notice = Notice("eye and target cannot be the same point.", "error")
+                return
             own = {
                 name: value
                 for name, value in options.items()
@@ -149,7 +158,7 @@ class Bench:
 
     def frame_all(self) -> None:
         if painting := self.pictures.paintings.get(self.selected):
-            bounds = painting.shot.geometry.bounds
+            bounds = painting.shot.scene_geometry.bounds
             self.move_camera(self.selected, lambda view, camera: navigation.frame_all(view, camera, bounds))
 
     # Files
@@ -214,8 +223,17 @@ class Bench:
 
     def close(self) -> None:
         self.quitting = True
+        if self.document.has_unsaved_work and self.history.past:
+            self._keep_unsaved_work()
         self._loader.close(patience=0)
         self.pictures.close()
+
+    def _keep_unsaved_work(self) -> None:
+        """Closing asks no questions, and loses nothing either."""
+        with tempfile.NamedTemporaryFile(prefix="shadebench-", suffix=SCENE_SUFFIX, delete=False) as file:
+            path = Path(file.name)
+        if self._attempt(lambda: write_scene(self.scene, path), ""):
+            print(f"shadebench: your unsaved changes are in {path}", file=sys.stderr)
 
     def _attempt(self, action: Callable[[], None], success: str) -> bool:
         try:

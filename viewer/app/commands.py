@@ -75,6 +75,12 @@ MENUS: dict[str, tuple[Command | None, ...]] = {
         Command(
             "Edges", Bench.toggle_edges, "E", lambda bench: bench.pane_scene(bench.selected).settings.style == "edges"
         ),
+        Command(
+            "Show the working",
+            lambda bench: bench.set({"working": not bench.scene.settings.working}),
+            "W",
+            lambda bench: bench.scene.settings.working,
+        ),
         _switch("Light handles", "show_lights", "L"),
         _switch("Smooth a still picture", "smooth"),
     ),

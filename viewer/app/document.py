@@ -8,7 +8,7 @@ from typing import Any
 from viewer.formats.load import SCENE_SUFFIX
 from viewer.scene.catalogue import Options, changed_fields
 from viewer.scene.model import Scene, Shape
-from viewer.scene.options import Material
+from viewer.scene.options import Camera, Material
 from viewer.scene.spelling import shell_line, spell_flags, spell_pairs
 
 MOST_UNDO_STEPS = 200
@@ -23,6 +23,12 @@ class Document:
     @property
     def scene_file(self) -> Path | None:
         return Path(self.source) if self.source.lower().endswith(SCENE_SUFFIX) else None
+
+    @property
+    def has_unsaved_work(self) -> bool:
+        """Looking around is not work."""
+        changes = _changes(self.scene, self.loaded)
+        return changes is None or bool(changes.keys() - vars(Camera()).keys())
 
     def command_line(self, size: tuple[int, int]) -> str | None:
         """The command that draws the present panes, or None if flags cannot say all that has changed."""

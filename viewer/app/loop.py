@@ -51,6 +51,7 @@ class Loop:
         imgui.backends.opengl3_init("#version 330 core")
 
     def run(self) -> None:
+        system.fit_on_screen(self._window)
         glfw.show_window(self._window)
         while not (glfw.window_should_close(self._window) or self.bench.quitting):
             started = time.monotonic()

@@ -31,5 +31,5 @@ def navigate(bench: Bench, pane: int, box: Box) -> None:
             turn = DEGREES_PER_EM / theme.em()
             bench.move_camera(pane, lambda view, camera: navigation.orbit(view, camera, dx * turn, dy * turn))
     elif imgui.is_item_hovered() and io.mouse_wheel:
-        bounds, factor = painting.shot.geometry.bounds, ZOOM_PER_STEP**io.mouse_wheel
+        bounds, factor = painting.shot.scene_geometry.bounds, ZOOM_PER_STEP**io.mouse_wheel
         bench.move_camera(pane, lambda view, _: navigation.zoom(view, bounds, x, y, factor))

@@ -53,6 +53,13 @@ def create_window(size: tuple[int, int], title: str = "shadebench") -> Any:
     raise UnsupportedError(f"The display has no OpenGL 3.3. {install_advice()}")
 
 
+def fit_on_screen(window: Any) -> None:
+    if monitor := glfw.get_primary_monitor():
+        size, room = glfw.get_window_size(window), glfw.get_monitor_workarea(monitor)[2:]
+        if min(room) > 0 and (size[0] > room[0] or size[1] > room[1]):
+            glfw.set_window_size(window, *map(min, size, room))
+
+
 class _Loader:
     """Lets moderngl find OpenGL's functions through GLFW, whichever of GLX, EGL, WGL or CGL is behind it."""
 

@@ -53,7 +53,11 @@ class Viewport:
 
     def _image(self, slot: int, image: Bytes, box: Box) -> None:
         texture = imgui.ImTextureRef(self._textures.holding(slot, image))
-        imgui.get_window_draw_list().add_image(texture, box.low, box.high)
+        # A picture of another shape, while the next is drawn, is cropped as the camera will crop it.
+        spill = (1 - box.width / box.height * image.shape[0] / image.shape[1]) / 2
+        inset = max(-spill / (1 - 2 * spill), 0) * box.width
+        low, high = (box.x + inset, box.y), (box.high[0] - inset, box.high[1])
+        imgui.get_window_draw_list().add_image(texture, low, high, (max(spill, 0), 0), (1 - max(spill, 0), 1))
 
     def _wipe(self, bench: Bench, bar: Box, box: Box) -> None:
         canvas, divide = imgui.get_window_draw_list(), box.x + round(bench.window.wipe * box.width)
@@ -95,10 +99,13 @@ class Viewport:
 
 
 def requests(bench: Bench) -> dict[int, Request]:
-    """The reference, and both sides of a difference, are left exactly as they were asked for."""
+    """The reference, a method's working, and both sides of a difference, are left exactly as they were asked for."""
     scenes = {pane: bench.pane_scene(pane) for pane in bench.shown_panes}
     smooth = bench.smooth and bench.window.layout != "difference"
-    return {pane: Request.of(scene, smooth and scene.settings.backend != "cpu") for pane, scene in scenes.items()}
+    return {
+        pane: Request.of(scene, smooth and scene.settings.backend != "cpu" and not scene.settings.working)
+        for pane, scene in scenes.items()
+    }
 
 
 def _interact(bench: Bench, pane: int, box: Box) -> None:

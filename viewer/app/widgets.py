@@ -1,5 +1,6 @@
 """A control for any option, chosen by its kind."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -142,7 +143,7 @@ def _widget(option: Option, kind: kinds.Kind, value: Any) -> tuple[bool, Any]:
             return _word_or(option, kind, value)
     # A vector is typed as on the command line, which keeps its float64 digits.
     entered, typed = imgui.input_text(name, kinds.to_text(value, 9), imgui.InputTextFlags_.enter_returns_true)
-    return entered, kinds.from_text(typed)
+    return entered or imgui.is_item_deactivated_after_edit(), kinds.from_text(typed)
 
 
 def _meaning(option: Option) -> str:
@@ -169,7 +170,10 @@ def slider(
     changed, new = imgui.slider_float(name, value, *span, f"%.{digits}f", flags)
     imgui.pop_style_var()
     if not typing:
-        number, (margin, top) = f"{value:.{digits}f}", style.frame_padding
+        number, (margin, top) = (
+            f"{value:.{digits}f}" if round(value, digits) or not value else f"{value:.2g}",
+            style.frame_padding,
+        )
         canvas.add_text((x + margin, y + top), theme.packed(theme.TEXT, 0.7), meaning)
         canvas.add_text(
             (x + width - margin - imgui.calc_text_size(number).x, y + top), theme.packed(theme.TEXT), number
@@ -178,7 +182,7 @@ def slider(
             canvas.add_rect_filled(
                 (x, y), (x + width, y + height), theme.packed(theme.TEXT, 0.06), style.frame_rounding
             )
-    return changed, float(f"{new:.6g}")  # without the noise of float32
+    return changed and math.isfinite(new), float(f"{new:.6g}")  # without the noise of float32
 
 
 def _number(name: str, kind: kinds.Number, value: float, meaning: str) -> tuple[bool, float]:

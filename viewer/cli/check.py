@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from viewer.cli.arguments import Overrides, Parser, load_with_warnings
-from viewer.cli.console import print_json, print_table, progress, say_notes
+from viewer.cli.console import print_json, print_table, progress, say, say_notes
 from viewer.core.errors import Error
 from viewer.formats.images import require_suffix, write_image
 from viewer.lab.compare import Tile, sheet
@@ -51,7 +51,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.output:
         tiles = [Tile(worst.gpu.image, "GPU", driver), Tile(worst.reference.image, "CPU reference", "float64")]
         write_image(sheet([*tiles, Tile(verdict_map(worst), "Verdict", "red: wrong; blue: excused")]), arguments.output)
-    say_notes(stats)
+    say_notes(stats if arguments.scene else [])
+    if not any(result["covered"] for result in results):
+        say("warning: no surface is in view, so there was little to compare.")
     if arguments.json:
         print_json({"passed": worst.passed, "driver": driver, "tolerance": worst.tolerance.levels, "results": results})
     else:

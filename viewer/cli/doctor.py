@@ -15,11 +15,15 @@ from viewer.pipeline.engine import Engine
 from viewer.pipeline.prepare import Preparer, apply_options
 
 _PACKAGES = ("shadebench", "numpy", "numba", "moderngl", "glfw", "imgui-bundle")
+_WITHOUT_COMPUTE = (
+    "Every method works. With no compute shaders, the A-buffer peels layers, and the CPU decides visibility for "
+    "scanline and warnock; GLSL still shades."
+)
 _ALLOWS = {
     0: "The CPU reference draws every picture. There is no window, and no cross-check.",
-    330: "Every method runs on the GPU.",
-    410: "Every method runs on the GPU.",
-    430: "Every method runs on the GPU.",
+    330: _WITHOUT_COMPUTE,
+    410: _WITHOUT_COMPUTE,
+    430: "Every method runs as designed, with the A-buffer's linked lists, scanline and warnock in compute shaders.",
 }
 
 

@@ -8,13 +8,14 @@ from viewer.cli.arguments import Overrides, Parser, load_with_warnings
 from viewer.cli.console import print_json, progress, say_notes
 from viewer.core.errors import Error
 from viewer.formats.images import require_suffix
+from viewer.pipeline.drawing import save_drawing
 from viewer.pipeline.engine import Engine
 from viewer.pipeline.frame import BUFFERS
 from viewer.pipeline.prepare import Preparer
 
 
 def declare(parser: Parser) -> None:
-    parser.add_argument("-o", "--output", type=Path, help="an image such as out.png, or out.npz for every buffer")
+    parser.add_argument("-o", "--output", type=Path, help="out.png; out.npz for every buffer; out.svg for a line style")
     parser.add_json("the frame's stats")
     parser.add_scene()
 
@@ -23,11 +24,16 @@ def run(arguments: argparse.Namespace) -> int:
     overrides, output = Overrides(arguments), arguments.output
     if not output and not arguments.json:
         raise Error("say where the picture goes, as in '-o out.png'.")
-    buffers = frozenset(BUFFERS if output and require_suffix(output, (".npz",)) == ".npz" else ())
+    suffix = output and require_suffix(output, (".npz", ".svg"))
     shot = Preparer().shot(overrides.applied_to(load_with_warnings(arguments.scene)))
+    if suffix == ".svg":
+        with progress("finding hidden lines") as monitor:
+            save_drawing(shot, output, monitor)
+        if not arguments.json:
+            return 0
     with closing(Engine()) as engine, progress("drawing") as monitor:
-        frame = engine.draw(shot, buffers, monitor)
-    if output:
+        frame = engine.draw(shot, frozenset(BUFFERS if suffix == ".npz" else ()), monitor)
+    if output and suffix != ".svg":
         frame.save(output)
     say_notes([frame.stats])
     if arguments.json:

@@ -42,6 +42,15 @@ def ranks_within(counts: Ints) -> Ints:
     return np.arange(counts.sum()) - np.repeat(starts_of(counts), counts)
 
 
+def with_room(array: Any, needed: int) -> Any:
+    """The array itself, or a longer copy if it has fewer rows than are needed."""
+    if len(array) >= needed:
+        return array
+    longer = np.zeros((max(needed, 2 * len(array)), *array.shape[1:]), array.dtype)
+    longer[: len(array)] = array
+    return longer
+
+
 def freeze(record: object) -> None:
     """Make a record's arrays read-only, so that what is cached for it cannot go stale."""
     for value in vars(record).values():

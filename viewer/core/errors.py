@@ -15,8 +15,9 @@ class UnsupportedError(Error):
 
 def suggestion(word: object, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or nothing when none is near."""
-    nearest = get_close_matches(str(word).lower(), list(known), n=1, cutoff=0.5)
-    return f" Did you mean '{nearest[0]}'?" if nearest else ""
+    bare = {name.lstrip("-"): name for name in known}
+    nearest = get_close_matches(str(word).lower().lstrip("-"), bare, n=1, cutoff=0.6)
+    return f" Did you mean '{bare[nearest[0]]}'?" if nearest else ""
 
 
 def shown(value: object) -> str:

@@ -1,20 +1,34 @@
 """Draws a Shot with the reference."""
 
-from collections.abc import Set
+from collections.abc import Iterator, Set
 from importlib import import_module
 
 import numpy as np
 
+from viewer.core.arrays import Floats, Ints
 from viewer.core.monitor import SILENT, Monitor
 from viewer.cpu import display
+from viewer.cpu.lines import line_light
 from viewer.cpu.shade import depths, shade
-from viewer.cpu.visible import Visible
+from viewer.cpu.visible import Findings, Visible, no_faces
 from viewer.scene.methods import file_stem
-from viewer.scene.shot import Picture, Shot, sample_offsets
+from viewer.scene.shot import Picture, Shot, Tally, sample_offsets
 
 
-def find_visible(shot: Shot, monitor: Monitor = SILENT) -> Visible:
+def find_visible(shot: Shot, monitor: Monitor = SILENT) -> Findings:
+    if not len(shot.geometry.triangles):
+        return Findings(no_faces(shot.view.size), Tally())
     return import_module(f"viewer.cpu.visibility.{file_stem(shot.settings.visibility)}").find(shot, monitor)
+
+
+def light_of(shot: Shot, found: Findings, monitor: Monitor = SILENT) -> Iterator[tuple[Ints, Floats]]:
+    """One sample's light, band by band: some pixels, and their premultiplied RGBA."""
+    if not shot.style.shaded:
+        yield line_light(shot, found.faces, monitor)
+        return
+    for band in found.bands():
+        if len(band.pixel):
+            yield shade(shot, band, monitor.part(*(band.pixel[[0, -1]] / shot.view.pixel_count)))
 
 
 def draw(shot: Shot, buffers: Set[str], monitor: Monitor) -> Picture:
@@ -22,10 +36,9 @@ def draw(shot: Shot, buffers: Set[str], monitor: Monitor) -> Picture:
     light = np.zeros((width * height, 4))
     for offset, part in monitor.each(sample_offsets(samples)):
         sample = shot.at_sample(offset)
-        visible = find_visible(sample, part.part(0, 0.3))
-        pixels, found = shade(sample, visible, part.part(0.3, 1))
-        light[pixels] += found / samples
-    counters = visible.counters
+        found = find_visible(sample, part.part(0, 0.5))
+        for pixels, values in light_of(sample, found, part.part(0.5, 1)):
+            light[pixels] += values / samples
 
     # Most of a picture is often background, which needs encoding only once.
     drawn = np.flatnonzero(light[:, 3])
@@ -38,9 +51,10 @@ def draw(shot: Shot, buffers: Set[str], monitor: Monitor) -> Picture:
         linear = np.tile(np.array(shot.backdrop[:3], np.float32), (height, width, 1))
         linear.reshape(-1, 3)[drawn] = total[:, :3]
     if buffers & {"face", "depth"}:
-        face = (visible if samples == 1 else find_visible(shot)).frontmost(width * height).reshape(height, width)
+        found = found if samples == 1 else find_visible(shot, monitor.part(1, 1))
+        face = found.faces
     if face is not None and "depth" in buffers:
         front, depth = Visible.from_faces(face), np.full((height, width), np.inf, np.float32)
         with np.errstate(over="ignore"):
             depth.ravel()[front.pixel] = depths(shot, front)
-    return Picture(image, linear, depth, face if "face" in buffers else None, counters)
+    return Picture(image, linear, depth, face if "face" in buffers else None, found.tally)

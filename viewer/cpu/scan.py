@@ -13,7 +13,7 @@ import numpy as np
 from viewer.core.arrays import Floats, Ints
 from viewer.core.jit import jit
 from viewer.core.monitor import Monitor
-from viewer.cpu.facets import Facets
+from viewer.spatial.facets import Facets
 
 # Pixels start to stop - 1 of row y. The key is that at the centre of pixel `start`, and grows by `slope` a pixel.
 SPAN = np.dtype([("face", "i4"), ("y", "i4"), ("start", "i4"), ("stop", "i4"), ("key", "f8"), ("slope", "f8")])
@@ -38,16 +38,14 @@ def _scan(corners: Floats, face: Ints, width: int, height: int, spans: Spans) ->
     count = 0
     for i in range(len(corners)):
         top, middle, bottom = _from_the_top(corners[i, 0], corners[i, 1], corners[i, 2])
-        for y in range(_first_pixel(top[1], height), _first_pixel(bottom[1], height)):
+        for y in range(first_pixel(top[1], height), first_pixel(bottom[1], height)):
             centre = y + 0.5
             # The row crosses the long edge, and one of the two short ones.
-            left, left_key = _crossing(top, bottom, centre)
-            right, right_key = (
-                _crossing(top, middle, centre) if centre < middle[1] else _crossing(middle, bottom, centre)
-            )
+            left, left_key = crossing(top, bottom, centre)
+            right, right_key = crossing(top, middle, centre) if centre < middle[1] else crossing(middle, bottom, centre)
             if right < left:
                 left, left_key, right, right_key = right, right_key, left, left_key
-            start, stop = _first_pixel(left, width), _first_pixel(right, width)
+            start, stop = first_pixel(left, width), first_pixel(right, width)
             if start < stop:
                 span = spans[count]
                 span["face"], span["y"], span["start"], span["stop"] = face[i], y, start, stop
@@ -55,6 +53,13 @@ def _scan(corners: Floats, face: Ints, width: int, height: int, spans: Spans) ->
                 span["key"] = left_key + span["slope"] * (start + 0.5 - left)
                 count += 1
     return count
+
+
+@jit
+def paint(spans: Spans, faces: Ints) -> None:
+    """Each span covers whatever was there."""
+    for span in spans:
+        faces[span["y"], span["start"] : span["stop"]] = span["face"]
 
 
 @jit
@@ -67,13 +72,13 @@ def _from_the_top(a: Floats, b: Floats, c: Floats) -> tuple[Floats, Floats, Floa
 
 
 @jit
-def _first_pixel(coordinate: float, count: int) -> int:
+def first_pixel(coordinate: float, count: int) -> int:
     """The first of `count` pixels whose centre is at or past this coordinate. This is the whole fill rule."""
     return math.ceil(min(max(coordinate, 0.0), count) - 0.5)
 
 
 @jit
-def _crossing(upper: Floats, lower: Floats, y: float) -> tuple[float, float]:
+def crossing(upper: Floats, lower: Floats, y: float) -> tuple[float, float]:
     """x and the key where an edge crosses a row. Both of the edge's triangles do this same sum, so they agree."""
     rise, run = y - upper[1], lower[1] - upper[1]
     return upper[0] + (lower[0] - upper[0]) * rise / run, upper[2] + (lower[2] - upper[2]) * rise / run

@@ -56,7 +56,18 @@ def shade(shot: Shot, visible: Visible, monitor: Monitor = SILENT) -> tuple[Ints
         if shot.settings.style == "edges":
             color = _with_edges(shot, color, hits.to_sides, shot.geometry.outline[visible.face[hits.rows]])
         light[hits.rows, :3] = color
-    return visible.pixel, light
+    return _composed(shot, visible, light) if shot.layered else (visible.pixel, light)
+
+
+def _composed(shot: Shot, visible: Visible, light: Floats) -> tuple[Ints, Floats]:
+    """I = (1 - kt) I_layer + kt I_behind, from the back of each pixel's list to its front."""
+    pixels, first, counts = np.unique(visible.pixel, return_index=True, return_counts=True)
+    kt, total = shot.per_face("kt")[visible.face, None], np.zeros((len(pixels), 4))
+    for depth in reversed(range(counts.max(initial=0))):
+        deep = np.flatnonzero(counts > depth)
+        layer = first[deep] + depth
+        total[deep] = (1 - kt[layer]) * light[layer] + kt[layer] * total[deep]
+    return pixels, total
 
 
 def depths(shot: Shot, visible: Visible) -> Floats:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from viewer.core.arrays import Floats, Ints, unit
-from viewer.cpu.facets import faces_back
 from viewer.scene.shot import Shot
+from viewer.spatial.facets import faces_back
 
 
 @dataclass(frozen=True)

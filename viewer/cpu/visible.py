@@ -1,32 +1,43 @@
 """What a visibility method hands to the shade stage."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from viewer.core.arrays import Ints
+from viewer.scene.shot import Tally
 
 
 @dataclass(frozen=True)
 class Visible:
-    """The surfaces that the eye sees, in order of pixel."""
+    """The surfaces that the eye sees, in order of pixel, and within a pixel from front to back."""
 
     pixel: Ints  # (k,) y * width + x
     face: Ints  # (k,)
-    counters: dict[str, int | str] = field(default_factory=dict)
 
     @staticmethod
-    def from_faces(faces: Ints, **counters: int | str) -> "Visible":
+    def from_faces(faces: Ints) -> "Visible":
         """From a triangle for each pixel, or -1."""
         pixel = np.flatnonzero(faces >= 0)
-        return Visible(pixel, faces.ravel()[pixel], counters)
-
-    def frontmost(self, pixel_count: int) -> NDArray[np.int32]:
-        faces = np.full(pixel_count, -1, np.int32)
-        faces[self.pixel] = self.face
-        return faces
+        return Visible(pixel, faces.ravel()[pixel])
 
     def only(self, pixels: Ints) -> "Visible":
         keep = np.isin(self.pixel, pixels)
         return Visible(self.pixel[keep], self.face[keep])
+
+
+@dataclass(frozen=True)
+class Findings:
+    faces: NDArray[np.int32]  # (h, w): the frontmost triangle that the method shows, or -1
+    tally: Tally
+    # Where more shows than that: all of it, in bands of rows that are made one at a time, to bound the memory.
+    layers: Iterable[Visible] | None = None
+
+    def bands(self) -> Iterable[Visible]:
+        return [Visible.from_faces(self.faces)] if self.layers is None else self.layers
+
+
+def no_faces(size: tuple[int, int]) -> NDArray[np.int32]:
+    return np.full(size[::-1], -1, np.int32)

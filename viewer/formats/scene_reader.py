@@ -15,7 +15,7 @@ from viewer.scene.catalogue import MOST_PANES, options_of, parse_lights, parse_o
 from viewer.scene.from_arrays import mesh_from_arrays
 from viewer.scene.mesh import Mesh
 from viewer.scene.model import DEFAULT_RIG, Object, Scene, Shape, adopt
-from viewer.scene.options import Camera, Detail, Light, Material, Placement, Settings, Window, World
+from viewer.scene.options import Camera, Detail, Material, Placement, Settings, Window, World
 
 T = TypeVar("T")
 
@@ -46,7 +46,7 @@ def read_scene(path: Path) -> Scene:
             settings=_section(document, "render", Settings),
             panes=_panes(_array(document, "panes")),
             window=_section(document, "window", Window),
-            warnings=(*reader.warnings, *(f"{path.name}: {text}" for text in _idle_keys(lights))),
+            warnings=tuple(reader.warnings),
         )
 
 
@@ -103,16 +103,6 @@ def _panes(tables: list[Any]) -> tuple[dict[str, Any], ...]:
                 raise Error(f"expected a table of options, not {shown(table)}.")
             panes.append(parse_options(table))
     return tuple(panes)
-
-
-def _idle_keys(lights: tuple[Light, ...]) -> list[str]:
-    """Catch the light that was given a direction but left a point light, and the reverse."""
-    return [
-        f"light {number} is a {light.type} light, so its {key} has no effect"
-        for number, light in enumerate(lights, 1)
-        for used, key in [("position", "direction") if light.type == "point" else ("direction", "position")]
-        if getattr(light, key) != getattr(Light, key) and getattr(light, used) == getattr(Light, used)
-    ]
 
 
 @dataclass

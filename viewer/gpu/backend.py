@@ -1,7 +1,8 @@
 """Draws a Shot with OpenGL, and reads the picture back."""
 
-from collections.abc import Set
+from collections.abc import Callable, Set
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 
 import moderngl
@@ -12,12 +13,15 @@ from viewer.core.cache import RecentCache
 from viewer.core.monitor import Monitor
 from viewer.gpu.canvas import Canvas
 from viewer.gpu.context import level_of, version_text
+from viewer.gpu.lines import draw_lines
 from viewer.gpu.programs import Programs
 from viewer.gpu.resources import read
 from viewer.gpu.targets import Targets
 from viewer.gpu.upload import Upload
 from viewer.scene.methods import file_stem
-from viewer.scene.shot import Picture, Shot, sample_offsets
+from viewer.scene.shot import Picture, Shot, Tally, sample_offsets
+
+HostVisibility = Callable[[Shot, Monitor], tuple[NDArray[np.int32], Tally]]
 
 
 class GpuBackend:
@@ -33,15 +37,16 @@ class GpuBackend:
             self.driver = f"{gl.info['GL_RENDERER']}, OpenGL {version_text(gl.version_code)}"
             self.subpixel_bits: int = gl.info["GL_SUBPIXEL_BITS"]
 
-    def draw(self, shot: Shot, buffers: Set[str], monitor: Monitor) -> Picture:
+    def draw(self, shot: Shot, buffers: Set[str], monitor: Monitor, on_host: HostVisibility | None = None) -> Picture:
+        """`on_host` takes the place of a visibility method that this driver cannot run."""
         with self._gl:
             upload = self._uploads.get(shot.geometry, lambda: Upload(self._gl, shot.geometry))
             keep_faces = bool(buffers & {"face", "depth"})
             canvas = Canvas(self._gl, self._programs, upload, self._sized(shot.view.size), shot, monitor, keep_faces)
-            image, linear = _display(canvas, _light(canvas), "linear" in buffers)
+            image, linear = _display(canvas, _light(canvas, on_host), "linear" in buffers)
             face = read(canvas.targets.faces)[..., 0] - 1 if keep_faces else None
             depth = _depths(canvas, face) if face is not None and "depth" in buffers else None
-            return Picture(image, linear, depth, face if "face" in buffers else None, canvas.counters)
+            return Picture(image, linear, depth, face if "face" in buffers else None, canvas.tally)
 
     def release(self) -> None:
         with self._gl:
@@ -59,26 +64,47 @@ class GpuBackend:
         return self._targets
 
 
-def _light(canvas: Canvas) -> moderngl.Texture:
-    """The mean over the samples, each drawn as a whole picture. Unlike multisampling, every driver does this alike."""
-    targets, samples = canvas.targets, canvas.shot.settings.samples
-    if not len(canvas.shot.geometry.triangles):
+def _light(canvas: Canvas, on_host: HostVisibility | None) -> moderngl.Texture:
+    """The mean over the samples. Unlike multisampling, every driver does this alike."""
+    targets, shot = canvas.targets, canvas.shot
+    if not len(shot.geometry.triangles):
         canvas.use(targets.light, targets.faces)
         return targets.light
-    method = import_module(f"viewer.gpu.visibility.{file_stem(canvas.shot.settings.visibility)}")
-    if samples == 1:
-        method.draw(canvas)
+    method = import_module(f"viewer.gpu.visibility.{file_stem(shot.settings.visibility)}")
+    draw = partial(_shade_host_faces, on_host) if on_host else method.draw
+    if shot.settings.samples == 1:
+        _one_sample(canvas, draw)
         return targets.light
+
+    def add_to_mean(weight: float) -> None:
+        canvas.use(targets.mean_light, clear=False, blend="add")
+        canvas.fullscreen("display/accumulate.frag", {"u_light": targets.light, "u_weight": weight})
+
     canvas.use(targets.mean_light)
-    for offset, monitor in canvas.monitor.each(sample_offsets(samples)):
-        method.draw(canvas.at_sample(offset, monitor))
-        canvas.use(targets.mean_light, clear=False)
-        canvas.gl.enable(moderngl.BLEND)
-        canvas.gl.blend_func = moderngl.ONE, moderngl.ONE
-        canvas.fullscreen("display/accumulate.frag", {"u_light": targets.light, "u_weight": 1 / samples})
+    if shot.style.shaded and hasattr(method, "draw_all_samples") and method.draw_all_samples(canvas):
+        add_to_mean(1)
+    else:
+        for offset, monitor in canvas.monitor.each(sample_offsets(shot.settings.samples)):
+            _one_sample(canvas.at_sample(offset, monitor), draw)
+            add_to_mean(1 / shot.settings.samples)
     if canvas.keep_faces:
-        method.draw(replace(canvas, monitor=canvas.monitor.part(1, 1)))  # at the centres
+        draw(replace(canvas, monitor=canvas.monitor.part(1, 1)))  # at the centres
     return targets.mean_light
+
+
+def _one_sample(canvas: Canvas, draw: Callable[[Canvas], None]) -> None:
+    if canvas.shot.style.shaded:
+        draw(canvas)
+    else:
+        draw(replace(canvas, monitor=canvas.monitor.part(0, 0.6)))
+        draw_lines(replace(canvas, monitor=canvas.monitor.part(0.6, 1)))
+
+
+def _shade_host_faces(find: HostVisibility, canvas: Canvas) -> None:
+    faces, tally = find(canvas.shot, canvas.monitor)
+    canvas.targets.faces.write(faces + 1)
+    canvas.tally.counters, canvas.tally.marks, canvas.tally.on_host = tally.counters, tally.marks, True
+    canvas.shade_faces()
 
 
 def _display(
@@ -92,8 +118,8 @@ def _display(
 
 
 def _depths(canvas: Canvas, face: NDArray[np.int32]) -> NDArray[np.float32]:
-    canvas.use(canvas.targets.depth, clear=False)
+    canvas.use(canvas.targets.scalar, clear=False)
     canvas.fullscreen("visibility/depth.frag", {"u_faces": canvas.targets.faces})
-    depth = read(canvas.targets.depth)[..., 0] * np.float64(canvas.shot.geometry.bounds.radius)
+    depth = read(canvas.targets.scalar)[..., 0] * np.float64(canvas.shot.geometry.bounds.radius)
     with np.errstate(over="ignore"):
         return np.where(face < 0, np.inf, depth).astype(np.float32)

@@ -1,16 +1,30 @@
 """What a GPU method draws with: one shot, its upload, its targets, and the compiled programs."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 import moderngl
 
 from viewer.core.monitor import Monitor
+from viewer.gpu.context import level_of
 from viewer.gpu.programs import Program, Programs, Uniforms
 from viewer.gpu.source import Defines
+from viewer.gpu.storage import Storage
 from viewer.gpu.targets import Targets
 from viewer.gpu.uniforms import camera_uniforms, shading_defines, shading_uniforms
 from viewer.gpu.upload import Upload
-from viewer.scene.shot import Shot
+from viewer.scene.shot import Shot, Tally
+
+TRIANGLES_AT_ONCE = 250_000  # between two chances to cancel
+
+# Light is premultiplied by its opacity. An integer target is never blended.
+_BLENDS = {
+    "add": (moderngl.FUNC_ADD, moderngl.ONE, moderngl.ONE),
+    "over": (moderngl.FUNC_ADD, moderngl.ONE, moderngl.ONE_MINUS_SRC_ALPHA),
+    "under": (moderngl.FUNC_ADD, moderngl.ONE_MINUS_DST_ALPHA, moderngl.ONE),
+    "most": (moderngl.MAX, moderngl.ONE, moderngl.ONE),
+}
 
 
 @dataclass(frozen=True)
@@ -22,13 +36,23 @@ class Canvas:
     shot: Shot
     monitor: Monitor
     keep_faces: bool
-    counters: dict[str, int | str] = field(default_factory=dict)
+    tally: Tally = field(default_factory=Tally)
+
+    @property
+    def level(self) -> int:
+        return level_of(self.gl)
+
+    @property
+    def storage(self) -> Storage:
+        return self.targets.storage
 
     def at_sample(self, offset: tuple[float, float], monitor: Monitor) -> "Canvas":
         return replace(self, shot=self.shot.at_sample(offset), monitor=monitor, keep_faces=False)
 
-    def use(self, *textures: moderngl.Texture, depth_test: bool = False, clear: bool = True) -> None:
-        """Draw into these from now on. Every other switch, such as blending, is turned off."""
+    # Where to draw
+
+    def use(self, *textures: moderngl.Texture, depth_test: bool = False, clear: bool = True, blend: str = "") -> None:
+        """Draw into these from now on. Every switch that is not asked for is turned off."""
         if clear:
             for texture in (texture for texture in textures if texture.dtype == "i4"):
                 self.use(texture, clear=False)
@@ -37,7 +61,33 @@ class Canvas:
             if floats or depth_test:
                 self.targets.framebuffer(floats, depth_test).clear()
         self.targets.framebuffer(textures, depth_test).use()
-        self.gl.enable_only(moderngl.DEPTH_TEST if depth_test else moderngl.NOTHING)
+        self.gl.enable_only(moderngl.DEPTH_TEST * depth_test | moderngl.BLEND * bool(blend))
+        self.gl.front_face = "cw"  # our y runs down, which turns the winding over
+        if blend:
+            equation, source, destination = _BLENDS[blend]
+            self.gl.blend_equation, self.gl.blend_func = (equation, equation), (source, destination)
+
+    def use_nothing(self) -> None:
+        """Rasterise for the fragment shader's side effects alone."""
+        self.targets.nothing.use()
+        self.gl.enable_only(moderngl.NOTHING)
+
+    @contextmanager
+    def scissored(self, rectangle: tuple[int, int, int, int]) -> Iterator[None]:
+        framebuffer = self.gl.fbo
+        assert framebuffer
+        framebuffer.scissor = tuple(rectangle)  # type: ignore[assignment]
+        try:
+            yield
+        finally:
+            framebuffer.scissor = 0, 0, *self.targets.size
+
+    def bind_images(self, *textures: moderngl.Texture | None) -> None:
+        for unit, texture in enumerate(textures):
+            if texture:
+                texture.bind_to_image(unit)
+
+    # What to run
 
     def program(self, *files: str, defines: Defines | None = None, version: int = 330) -> Program:
         """A program, with this shot's camera, lights and tables already set."""
@@ -51,9 +101,32 @@ class Canvas:
         """Run a fragment shader once for every pixel of the targets in use."""
         program = self.program("common/fullscreen.vert", fragment, defines=defines)
         program.set(uniforms)
-        program.pulling.render(moderngl.TRIANGLES, 3)
+        program.draw(moderngl.TRIANGLES, 3)
+
+    def draw_in_order(self, program: Program, mode: int = moderngl.TRIANGLES) -> None:
+        """Three vertices for each of the scene's triangles, or one point, as far as `progress` goes."""
+        each = 3 if mode == moderngl.TRIANGLES else 1
+        for part in self.monitor.slices(self.shot.done(len(self.shot.geometry.triangles)), TRIANGLES_AT_ONCE):
+            program.draw(mode, each * (part.stop - part.start), each * part.start)
+
+    def dispatch_until_finished(self, program: Program, count: int, monitor: Monitor) -> int:
+        """Resume a compute shader for as long as it runs out of steps. Returns the total of its counter."""
+        resume, counted = False, 0
+        while True:
+            program.set({"u_resume": resume})
+            status = self.storage.run(lambda: program.dispatch(count))
+            resume, counted = True, counted + status.counted
+            if not status.unfinished:
+                return counted
+            monitor.report(1 - status.unfinished / count)
+
+    def copy_faces(self, source: moderngl.Texture) -> None:
+        self.use(self.targets.faces, clear=False)
+        self.fullscreen("visibility/copy.frag", {"u_source": source})
 
     def shade_faces(self) -> None:
-        """The shade stage: from `targets.faces` to `targets.light`."""
-        self.use(self.targets.light)
-        self.fullscreen("shading/faces.frag", {"u_faces": self.targets.faces}, shading_defines(self.shot))
+        """The shade stage: from `targets.faces` to `targets.light`. A line style has no use for it."""
+        if self.shot.style.shaded:
+            self.use(self.targets.light)
+            defines = {**shading_defines(self.shot), "LAYERED": False}
+            self.fullscreen("shading/faces.frag", {"u_faces": self.targets.faces}, defines)

@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from itertools import count
 from typing import Any
 
@@ -41,6 +42,20 @@ def install_advice() -> str:
     if sys.platform == "darwin":
         return "macOS includes OpenGL 4.1, but may withhold it when nobody is logged in at the machine."
     return "Install the driver for your graphics card. Remote Desktop and virtual machines may hide it."
+
+
+@cache
+def _first_process() -> int:
+    return os.getpid()
+
+
+def require_same_process() -> None:
+    """A driver's threads do not survive a fork, and in the child its first call would wait for them for ever."""
+    if _first_process() != os.getpid():
+        raise UnsupportedError(
+            "OpenGL cannot be used in a process that was forked after its parent had drawn. "
+            "Start workers with multiprocessing.get_context('spawn')."
+        )
 
 
 def open_headless(attempts: list[Attempt] | None = None) -> moderngl.Context:

@@ -1,6 +1,7 @@
 """Compiles each variant of a program once, and feeds it uniforms and textures by name."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import PurePath
 from typing import Any
 
@@ -8,24 +9,24 @@ import moderngl
 import numpy as np
 
 from viewer.core.errors import UnsupportedError
-from viewer.gpu.source import Defines, assemble
+from viewer.gpu.source import GROUP, Defines, assemble
 
 Uniforms = Mapping[str, Any]  # numbers, arrays and textures
 
-_STAGES = {".vert": "vertex_shader", ".geom": "geometry_shader", ".frag": "fragment_shader"}
+_STAGES = {".vert": "vertex_shader", ".geom": "geometry_shader", ".frag": "fragment_shader", ".comp": "source"}
 _INTEGER_FORMATS = ("i", "I")
 
 
 class Program:
     def __init__(self, gl: moderngl.Context, files: tuple[str, ...], defines: Defines, version: int) -> None:
-        sources = {_STAGES[PurePath(file).suffix]: assemble(file, defines, version).text for file in files}
+        sources: Any = {_STAGES[PurePath(file).suffix]: assemble(file, defines, version).text for file in files}
         try:
-            self.handle = gl.program(**sources)  # type: ignore[arg-type]
+            self.handle: Any = gl.compute_shader(**sources) if "source" in sources else gl.program(**sources)
         except moderngl.Error as error:
             log = " ".join(str(error).replace("=", "").split())
             raise UnsupportedError(f"the driver cannot compile {', '.join(files)}: {log[:400]}") from None
-        self.pulling = gl.vertex_array(self.handle, [])  # for shaders that fetch their own vertices
-        self._units: dict[str, int] = {}
+        self._no_attributes = None if "source" in sources else gl.vertex_array(self.handle, [])
+        self._textures: dict[str, moderngl.Texture] = {}  # in the order of their units
 
     def set(self, uniforms: Uniforms) -> None:
         """A driver drops what a variant does not use, down to the tail of an array, so that is skipped."""
@@ -36,15 +37,32 @@ class Program:
             if callable(value):  # a texture that is uploaded only if some program reads it
                 value = value()
             if isinstance(value, moderngl.Texture):
-                uniform.value = unit = self._units.setdefault(name, len(self._units))
-                value.use(unit)
+                self._textures[name] = value
+                uniform.value = list(self._textures).index(name)
             else:
                 data = np.asarray(value, np.int32 if uniform.fmt.endswith(_INTEGER_FORMATS) else np.float32).tobytes()
                 size = uniform.array_length * uniform.element_size
                 uniform.write(data[:size].ljust(size, b"\0"))
 
+    def draw(self, mode: int, vertices: int, first: int = 0, source: moderngl.VertexArray | None = None) -> None:
+        """With no `source`, the vertex shader fetches what it needs by gl_VertexID."""
+        source = source or self._no_attributes
+        assert source
+        self._bind_textures()
+        source.render(mode, vertices, first)
+
+    def dispatch(self, invocations: int) -> None:
+        self._bind_textures()
+        self.handle.run(-(-invocations // GROUP))
+
+    def _bind_textures(self) -> None:
+        """At the last moment, since all programs share the units."""
+        for unit, texture in enumerate(self._textures.values()):
+            texture.use(unit)
+
     def release(self) -> None:
-        self.pulling.release()
+        if self._no_attributes:
+            self._no_attributes.release()
         self.handle.release()
 
 
@@ -52,6 +70,11 @@ class Programs:
     def __init__(self, gl: moderngl.Context) -> None:
         self._gl = gl
         self._compiled: dict[object, Program] = {}
+
+    @cached_property
+    def any_samples(self) -> moderngl.Query:
+        """One for good, since moderngl cannot release a query."""
+        return self._gl.query(samples=True)
 
     def get(self, *files: str, defines: Defines | None = None, version: int = 330) -> Program:
         key = (files, tuple((defines or {}).items()))

@@ -1,6 +1,6 @@
 """Ownership of OpenGL objects, and the two kinds of texture that we use: render targets and tables."""
 
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, Self, TypeVar
 
 import moderngl
 import numpy as np
@@ -30,6 +30,12 @@ class Owner:
     def release(self) -> None:
         while self._owned:
             self._owned.pop().release()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.release()
 
     def texture(self, size: tuple[int, int], components: int, dtype: str, data: Any = None) -> moderngl.Texture:
         limit = self.gl.info["GL_MAX_TEXTURE_SIZE"]

@@ -6,6 +6,7 @@ from functools import cached_property
 import moderngl
 
 from viewer.gpu.resources import Owner
+from viewer.gpu.storage import Storage
 
 
 class Targets(Owner):
@@ -29,8 +30,26 @@ class Targets(Owner):
         return self.texture(self.size, 1, "i4")
 
     @cached_property
-    def depth(self) -> moderngl.Texture:
+    def marks(self) -> moderngl.Texture:
+        return self.texture(self.size, 1, "i4")
+
+    @cached_property
+    def states(self) -> tuple[moderngl.Texture, moderngl.Texture]:
+        """For methods that take several passes: one is read while the other is written."""
+        return self.texture(self.size, 4, "i4"), self.texture(self.size, 4, "i4")
+
+    @cached_property
+    def scalar(self) -> moderngl.Texture:
+        """Scratch, for one number a pixel."""
         return self.texture(self.size, 1, "f4")
+
+    @cached_property
+    def nothing(self) -> moderngl.Framebuffer:
+        return self.own(self.gl.empty_framebuffer(self.size))
+
+    @cached_property
+    def storage(self) -> Storage:
+        return self.own(Storage(self.gl))
 
     @cached_property
     def image(self) -> moderngl.Texture:

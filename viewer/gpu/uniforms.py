@@ -29,11 +29,15 @@ def projection(view: View, geometry: Geometry) -> Floats:
 
 
 def camera_uniforms(shot: Shot) -> dict[str, Any]:
-    view = shot.view
+    view, scale, matrix = shot.view, shot.geometry.bounds.radius, projection(shot.view, shot.geometry)
     return {
-        "u_projection": projection(view, shot.geometry).T,
+        "u_projection": matrix.T,
         "u_size": view.size,
         "u_eye": (*to_scene_space(view.eye, shot.geometry), 1) if view.perspective else (*-view.forward, 0),
+        "u_near": view.near / scale,
+        "u_range": (view.far - view.near) / scale,
+        "u_beyond": matrix[3] - (0, 0, 0, view.near / scale),
+        "u_back_bias": (view.bias[0], (view.bias[0] * view.near + view.bias[1]) / scale),
     }
 
 

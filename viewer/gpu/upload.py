@@ -1,16 +1,21 @@
 """One Geometry on the GPU. Each part is uploaded when a program first needs it, and never again."""
 
+from collections.abc import Callable
 from functools import cached_property
+from typing import Any, TypeVar
 
 import moderngl
 import numpy as np
 
 from viewer.core.arrays import Floats, Ints, starts_of
+from viewer.core.cache import RecentCache
 from viewer.gpu.programs import Program, Uniforms
 from viewer.gpu.resources import Owner, fold
 from viewer.gpu.uniforms import pack_material, to_scene_space
 from viewer.scene.geometry import Geometry
 from viewer.scene.options import Material
+
+T = TypeVar("T")
 
 
 class Upload(Owner):
@@ -19,14 +24,34 @@ class Upload(Owner):
         self.geometry = geometry
         self._vertex_arrays: dict[Program, moderngl.VertexArray] = {}
         self._tabled_materials: tuple[Material, ...] = ()
+        self._derived = RecentCache[tuple[Owner, Any]](lambda entry: 0, lambda entry: entry[0].release())
+
+    def derived(self, key: object, build: Callable[[Owner], T]) -> T:
+        """The upload of something that was made from this geometry, such as a tree. The last few are kept."""
+
+        def owned() -> tuple[Owner, T]:
+            owner = Owner(self.gl)
+            return owner, build(owner)
+
+        return self._derived.get(key, owned)[1]
+
+    def release(self) -> None:
+        self._derived.clear()
+        super().release()
 
     # For the forward path: vertex buffers, with the triangles grouped by material.
 
+    def runs(self, count: int) -> list[tuple[int, int]]:
+        """For each material, where it starts in drawing order, and how many of the first `count` triangles it has."""
+        if count == len(self.geometry.triangles):
+            counts = self._material_counts
+        else:
+            counts = np.bincount(self.geometry.material[:count], minlength=len(self._material_counts))
+        return list(zip(starts_of(self._material_counts).tolist(), counts.tolist(), strict=True))
+
     @cached_property
-    def runs(self) -> list[tuple[int, int]]:
-        """For each material, its first triangle in drawing order, and how many it has."""
-        counts = np.bincount(self.geometry.material, minlength=len(self.geometry.material_names))
-        return list(zip(starts_of(counts).tolist(), counts.tolist(), strict=True))
+    def _material_counts(self) -> Ints:
+        return np.bincount(self.geometry.material, minlength=len(self.geometry.material_names))
 
     def vertex_array(self, program: Program) -> moderngl.VertexArray:
         if program not in self._vertex_arrays:

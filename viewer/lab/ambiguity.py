@@ -11,11 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from viewer.core.arrays import Bools, Floats, Ints, length
+from viewer.core.arrays import Bools, Floats, Ints, dot, length, unit
 from viewer.core.jit import jit
-from viewer.cpu.facets import Facets, faces_back, project
 from viewer.gpu.visibility.zbuffer import DEPTH_BITS, uses_log_depth
 from viewer.scene.shot import Shot
+from viewer.scene.view import View
+from viewer.spatial.facets import Facets, faces_back, project
+from viewer.spatial.order import ORDERS, painting_order
 
 ROUNDING = 2.0**-22  # four float32 roundings, on the way from a vertex to a pixel
 DEPTH_STEPS = 4  # of the depth buffer, lost in interpolating to it
@@ -27,80 +29,109 @@ CANDIDATE = np.dtype([("pixel", "i8"), ("facet", "i8"), ("low", "f8"), ("high", 
 
 @dataclass(frozen=True)
 class Contenders:
-    """Every answer that is allowed at some pixels. The background is face -1."""
+    """Every surface that may show at some pixels. The background is face -1."""
 
     pixel: Ints
     face: Ints
-    thin: Bools  # narrower than the driver can resolve, so that even the side that it shows is in doubt
+    sliver: Bools  # narrower than the driver can resolve, so that even the side that it shows is in doubt
+    doubtful: Ints  # the pixels at which what shows, or its order, is not certain
 
     def allow(self, pixels: Ints, faces: Ints) -> Bools:
         return np.isin(_pairs(pixels, faces), _pairs(self.pixel, self.face))
-
-    def in_doubt(self, pixels: Ints) -> Bools:
-        """Where more than one answer is allowed."""
-        contested, answers = np.unique(np.unique(_pairs(self.pixel, self.face)) >> 32, return_counts=True)
-        return np.isin(pixels, contested[answers > 1])
-
-    def slivers(self, pixels: Ints, faces: Ints) -> Bools:
-        return np.isin(_pairs(pixels, faces), _pairs(self.pixel[self.thin], self.face[self.thin]))
 
 
 def _pairs(pixels: Ints, faces: Ints) -> Ints:
     return pixels.astype(np.int64) << 32 | (faces + 1)
 
 
-def contenders(shot: Shot, pixels: Ints, step: float) -> Contenders:
-    """`step` is the driver's sub-pixel step, in pixels."""
-    facets = project(replace(shot, materials=tuple(replace(m, two_sided=True) for m in shot.materials)))
-    thin = _heights(facets) < 2 * step
-    backless = faces_back(shot.geometry.corners(facets.face), shot.view) & ~shot.two_sided[facets.face]
-    facets, thin = facets[thin | ~backless], thin[thin | ~backless]
+def contenders(shot: Shot, pixels: Ints, step: float, layered: bool = False) -> Contenders:
+    """`step` is the driver's sub-pixel step, in pixels. With `layered`, transparent surfaces hide nothing."""
+    found, face, sliver = _candidates(shot, pixels, step)
+    hides = found["sure"] & (shot.per_face("kt")[face] == 0 if layered else True)
+    hidden_from = np.full(shot.view.pixel_count, np.inf)
+    np.minimum.at(hidden_from, found["pixel"][hides], found["high"][hides])
+    kept = np.flatnonzero(found["low"] <= hidden_from[found["pixel"]])
+    kept = kept[np.lexsort((found["low"][kept], found["pixel"][kept]))]
+    found, face = found[kept], face[kept]
 
-    found = _candidates(shot, facets, pixels, step)
-    hides_from = np.full(shot.view.pixel_count, np.inf)
-    np.minimum.at(hides_from, found["pixel"][found["sure"]], found["high"][found["sure"]])
-    found = found[found["low"] <= hides_from[found["pixel"]]]
-    open_sky = pixels[hides_from[pixels] == np.inf]
-    return Contenders(
-        np.concatenate([found["pixel"], open_sky]),
-        np.concatenate([facets.face[found["facet"]], np.full(len(open_sky), -1)]),
-        np.concatenate([thin[found["facet"]], np.zeros(len(open_sky), bool)]),
-    )
+    # A pixel is certain if each of its contenders surely covers it, and no two of their depths overlap.
+    tied = (np.diff(found["pixel"]) == 0) & (found["low"][1:] <= found["high"][:-1])
+    doubtful = np.union1d(found["pixel"][~found["sure"]], found["pixel"][1:][tied])
+    open_sky = pixels[hidden_from[pixels] == np.inf]
+    face = np.concatenate([face, np.full(len(open_sky), -1)])
+    return Contenders(np.concatenate([found["pixel"], open_sky]), face, np.append(sliver, False)[face], doubtful)
+
+
+def _candidates(shot: Shot, pixels: Ints, step: float) -> tuple[Any, Ints, Bools]:
+    """Every facet that perhaps covers one of these pixels; its face; and which of all the faces are slivers."""
+    view, geometry, method = shot.view, shot.geometry, shot.settings.visibility
+    corners = geometry.corners()
+    # How far float32 may move each triangle, in scene units.
+    drift = ROUNDING * (length(corners - geometry.origin).max(axis=1)[:, 0] + length(view.target - geometry.origin))
+    # An orthographic near plane cuts through the picture, and the depth at which it does so is as uncertain as any.
+    near_doubt = 0.0 if view.perspective else 2 * view.bias[1]
+    both_sides = tuple(replace(material, two_sided=True) for material in shot.materials)
+    count = shot.done(len(corners)) if method in ("zbuffer", "abuffer", "backface") else None
+    facets = project(replace(shot, materials=both_sides, view=replace(view, near=view.near - near_doubt)), count)
+
+    # Seen from its own plane, a triangle has no picture, but rounding may give it one close to the eye.
+    slack = np.where(_through_the_eye(corners, view, drift), step + drift * view.focal / (view.near or 1), step)
+    heights = np.zeros(len(corners))
+    np.maximum.at(heights, facets.face, _heights(facets))
+    sliver = heights < 2 * slack
+    culled = faces_back(corners, view) & ~sliver & (~shot.two_sided | (method == "backface"))
+    facets = facets[~culled[facets.face]]
+
+    # A method that paints has an order in the place of depths, and there is no doubt about that.
+    if method == "backface":
+        facets.corners[..., 2] = -facets.face[:, None]
+    elif method in ORDERS:
+        facets, slack = painting_order(shot).as_facets(view.offset), np.full(len(corners), step)
+    by_depth = method != "backface" and method not in ORDERS
+    spread = drift * view.focal if by_depth else np.zeros(len(corners))
+    found = _gathered(facets, pixels, view, slack[facets.face], spread[facets.face])
+    if by_depth:
+        resolution = _depth_resolution(view, np.abs(found["low"]), drift[facets.face[found["facet"]]])
+        found["low"] -= resolution
+        found["high"] += resolution
+        limit = view.key(shot.sweep) if method == "octree" and shot.settings.progress < 1 else np.inf
+        found["sure"] &= (found["low"] > view.key(view.near + near_doubt)) & (found["high"] < limit)
+        found = found[found["low"] <= limit]
+    return found, facets.face[found["facet"]], sliver
+
+
+def _through_the_eye(corners: Floats, view: View, drift: Floats) -> Bools:
+    normals = unit(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+    cut = ((corners - view.eye) @ view.forward).min(axis=1) < view.near
+    return view.perspective & cut & (np.abs(dot(normals, corners[:, 0] - view.eye)[:, 0]) < drift)
 
 
 def _heights(facets: Facets) -> Floats:
     """Each facet's least height, in pixels."""
     sides = np.roll(facets.corners[..., :2], 1, axis=1) - facets.corners[..., :2]
-    area = np.abs(sides[:, 0, 0] * sides[:, 1, 1] - sides[:, 0, 1] * sides[:, 1, 0])
-    return area / np.maximum(length(sides).max(axis=1)[:, 0], 1e-300)
+    return np.abs(facets.areas()) / np.maximum(length(sides).max(axis=1)[:, 0], 1e-300)
 
 
-def _candidates(shot: Shot, facets: Facets, pixels: Ints, step: float) -> Any:
-    view, geometry = shot.view, shot.geometry
+def _depth_resolution(view: View, key: Floats, drift: Floats) -> Floats:
+    """In keys. It is that of the z-buffer, or of depth peeling where that is coarser."""
+    step = DEPTH_STEPS * 2.0**-DEPTH_BITS
+    if not view.perspective:
+        return step * (view.far - view.near) + drift
+    native = 0 if uses_log_depth(view) else 1 / view.near - 1 / view.far
+    return step * np.maximum(native, key * max(math.log(view.far / view.near), 1)) + drift * key**2
+
+
+def _gathered(facets: Facets, pixels: Ints, view: View, slack: Floats, drift: Floats) -> Any:
     wanted = np.zeros(view.size[::-1], bool)
     wanted.ravel()[pixels] = True
-    # How far float32 may move each triangle, in scene units.
-    reach = length(geometry.corners(facets.face) - geometry.origin).max(axis=1)[:, 0]
-    drift = ROUNDING * (reach + length(view.target - geometry.origin))
-
     found = np.empty(4 * len(pixels), CANDIDATE)
-    while (count := _gather(facets.corners, drift * view.focal, view.perspective, step, wanted, found)) > len(found):
+    while (count := _gather(facets.corners, slack, drift, view.perspective, wanted, found)) > len(found):
         found = np.empty(count, CANDIDATE)
-    found = found[:count]
-
-    key, unit = np.abs(found["low"]), DEPTH_STEPS * 2.0**-DEPTH_BITS
-    if not view.perspective:
-        resolution = unit * (view.far - view.near) + drift[found["facet"]]
-    else:
-        steps = key * math.log(view.far / view.near) if uses_log_depth(view) else 1 / view.near - 1 / view.far
-        resolution = unit * steps + drift[found["facet"]] * key**2
-    found["low"] -= resolution
-    found["high"] += resolution
-    return found
+    return found[:count]
 
 
 @jit
-def _gather(corners: Floats, drift: Floats, perspective: bool, step: float, wanted: Bools, found: Any) -> int:
+def _gather(corners: Floats, steps: Floats, drift: Floats, perspective: bool, wanted: Bools, found: Any) -> int:
     """Every facet that perhaps covers a wanted pixel. Counts them all, even those that `found` has no room for."""
     height, width = wanted.shape
     count = 0
@@ -110,13 +141,14 @@ def _gather(corners: Floats, drift: Floats, perspective: bool, step: float, want
         key_x = ((key[1] - key[0]) * (y[2] - y[0]) - (key[2] - key[0]) * (y[1] - y[0])) / area
         key_y = ((key[2] - key[0]) * (x[1] - x[0]) - (key[1] - key[0]) * (x[2] - x[0])) / area
         least, most, far = key.min(), key.max(), np.argmax(key)
-        for row in _centres_between(y.min() - MOST_SLACK, y.max() + MOST_SLACK, height):
-            for column in _centres_between(x.min() - MOST_SLACK, x.max() + MOST_SLACK, width):
+        room = max(MOST_SLACK, steps[i])
+        for row in _centres_between(y.min() - room, y.max() + room, height):
+            for column in _centres_between(x.min() - room, x.max() + room, width):
                 if not wanted[row, column]:
                     continue
                 here = key[far] + key_x * (column + 0.5 - x[far]) + key_y * (row + 0.5 - y[far])
                 here = min(max(here, least), most) if math.isfinite(here) else most
-                slack = min(step + drift[i] * (-here if perspective else 1.0), max(MOST_SLACK, step))
+                slack = min(steps[i] + drift[i] * (-here if perspective else 1.0), room)
                 inside = _distance_inside(x, y, area, column + 0.5, row + 0.5)
                 if inside > -slack:
                     if count < len(found):

@@ -1,22 +1,16 @@
 """The cross-check: the GPU's picture against the reference's. docs/check.md states the rules."""
 
 from dataclasses import dataclass, replace
-from itertools import product
 
 import numpy as np
 
-from viewer.core.arrays import Bools, Bytes, Ints
+from viewer.core.arrays import Bytes, Ints
 from viewer.core.monitor import SILENT, Monitor
-from viewer.cpu import display
-from viewer.cpu.backend import find_visible
-from viewer.cpu.shade import shade
 from viewer.lab.ambiguity import contenders
+from viewer.lab.color_range import color_range
 from viewer.pipeline.engine import Engine
 from viewer.pipeline.frame import Frame
-from viewer.scene.shot import GRAZING, Shot, sample_offsets
-
-GRAZING_DOUBT = 10 * GRAZING  # how far float32 may move N.L
-LIGHT_DOUBT = 1e-6  # and how far it may move the light itself, which matters at the foot of a steep gamma curve
+from viewer.scene.shot import Shot
 
 
 @dataclass(frozen=True)
@@ -56,7 +50,9 @@ class Verdict:
 
 
 def cross_check(engine: Engine, shot: Shot, monitor: Monitor = SILENT) -> Verdict:
+    """It judges the picture under any overlay, and the triangles that are really drawn, such as a solid's voxels."""
     tolerance = Tolerance.of(engine)
+    shot = replace(shot, original=None, settings=replace(shot.settings, working=False))
     gpu, reference = (
         engine.draw(replace(shot, settings=replace(shot.settings, backend=backend)), {"face"}, part)
         for backend, part in monitor.each(["gpu", "cpu"])
@@ -64,62 +60,23 @@ def cross_check(engine: Engine, shot: Shot, monitor: Monitor = SILENT) -> Verdic
     assert gpu.face is not None and reference.face is not None
     face, true_face = gpu.face.ravel(), reference.face.ravel()
 
-    # Visibility first: the GPU may differ only by showing another of a pixel's contenders.
+    # Visibility first: the two may differ only where both are among a pixel's contenders.
     differ = np.flatnonzero(face != true_face)
-    allowed = contenders(shot, differ, tolerance.step).allow(differ, face[differ])
+    rivals = contenders(shot, differ, tolerance.step)
+    allowed = rivals.allow(differ, face[differ]) & rivals.allow(differ, true_face[differ])
 
     # Then colour, where they agree.
     color = gpu.image.reshape(-1, 4)
     error = np.abs(color.astype(np.int16) - reference.image.reshape(-1, 4)).max(axis=1)
     error[differ] = 0
     over = np.flatnonzero(error > tolerance.levels)
-    excused = _on_a_discontinuity(shot, over, color[over], face[over], tolerance)
+    low, high = color_range(shot, over, tolerance.step)
+    excused = np.maximum(low - color[over], color[over] - high).max(axis=1) <= tolerance.levels
     error[over[excused]] = 0
 
     covered = int(((face >= 0) | (true_face >= 0)).sum())
-    return Verdict(
-        gpu,
-        reference,
-        tolerance,
-        covered,
-        differ[~allowed],
-        differ[allowed],
-        over[~excused],
-        over[excused],
-        int(error.max()),
-    )
-
-
-def _on_a_discontinuity(shot: Shot, pixels: Ints, color: Bytes, face: Ints, tolerance: Tolerance) -> Bools:
-    """Which of these pixels have a colour that the driver's precision explains."""
-    if not len(pixels):
-        return np.zeros(0, bool)
-    low, high = _color_range(shot, pixels, tolerance.step)
-    excused: Bools = np.maximum(low - color, color - high).max(axis=1) <= tolerance.levels
-    if shot.settings.samples == 1:
-        return excused | contenders(shot, pixels, tolerance.step).slivers(pixels, face)
-    # The face buffer speaks for the centre alone. Any other sample may have landed on another contender.
-    for offset in sample_offsets(shot.settings.samples):
-        excused |= contenders(shot.at_sample(offset), pixels, tolerance.step).in_doubt(pixels)
-    return excused
-
-
-def _color_range(shot: Shot, pixels: Ints, step: float) -> tuple[Ints, Ints]:
-    """The least and most that the reference gives when each sample, and the N.L cut-off, is nudged by rounding."""
-    low, high = np.zeros((2, len(pixels), 4))
-    for offset in sample_offsets(shot.settings.samples):
-        sample = shot.at_sample(offset)
-        visible = find_visible(sample).only(pixels)
-        lights = []
-        for dx, dy, grazing in product((-step, step), (-step, step), (-GRAZING_DOUBT, GRAZING_DOUBT)):
-            shown, light = shade(replace(sample.at_sample((dx, dy)), grazing=grazing), visible)
-            lights.append(light)
-        rows = np.searchsorted(pixels, shown)
-        low[rows] += np.min(lights, axis=0) / shot.settings.samples
-        high[rows] += np.max(lights, axis=0) / shot.settings.samples
-    doubt = np.array([LIGHT_DOUBT] * 3 + [0])
-    darkest, brightest = (display.encode(shot, display.over_backdrop(shot, end)) for end in (low - doubt, high + doubt))
-    return darkest.astype(np.int16), brightest.astype(np.int16)
+    faces, colors = (differ[~allowed], differ[allowed]), (over[~excused], over[excused])
+    return Verdict(gpu, reference, tolerance, covered, *faces, *colors, int(error.max()))
 
 
 def verdict_map(verdict: Verdict) -> Bytes:

@@ -9,13 +9,13 @@ import numpy as np
 
 from viewer.core.arrays import Bytes
 from viewer.core.errors import Error
+from viewer.core.ramp import heat
 from viewer.scene.catalogue import Options
 from viewer.scene.options import Window
 
 DEFAULT_PANES: tuple[Options, ...] = ({"shading": "gouraud"}, {"shading": "phong"})
 
 FULL_SCALE = 64  # the difference, out of 255, that shows as white
-_HEAT_STOPS = np.array([(0, 0, 0), (45, 25, 110), (175, 45, 115), (250, 135, 55), (255, 250, 215)])
 _BAR, _TITLE, _SUBTITLE = (28, 31, 38, 255), (232, 234, 238, 255), (150, 157, 170, 255)
 
 
@@ -30,7 +30,9 @@ def arrange(tiles: Sequence[Tile], window: Window) -> list[Tile]:
     """The tiles that a layout shows."""
     if window.layout == "panes":
         return list(tiles)
-    if len(tiles) < 2 or tiles[0].image.shape != tiles[1].image.shape:
+    if len(tiles) < 2:
+        raise Error(f"the {window.layout} layout needs two panes, and there is only one.")
+    if tiles[0].image.shape != tiles[1].image.shape:
         raise Error(f"the {window.layout} layout needs two panes of the same size.")
     a, b = tiles[:2]
     return [wipe(a, b, window.wipe)] if window.layout == "wipe" else [a, b, difference(a, b)]
@@ -48,10 +50,9 @@ def difference(a: Tile, b: Tile) -> Tile:
     """Each pixel's largest difference in any channel, as heat. A square root brings small ones out."""
     gaps = np.maximum(a.image, b.image) - np.minimum(a.image, b.image)
     gap = np.maximum(np.maximum(gaps[..., 0], gaps[..., 1]), np.maximum(gaps[..., 2], gaps[..., 3]))
-    stops, levels = np.linspace(0, 1, len(_HEAT_STOPS)), np.sqrt(np.arange(256) / FULL_SCALE)
-    heat = np.stack([*(np.interp(levels, stops, channel) for channel in _HEAT_STOPS.T), np.full(256, 255)], axis=1)
+    colors = np.pad(heat(np.sqrt(np.arange(256) / FULL_SCALE)), ((0, 0), (0, 1)), constant_values=255)
     note = f"at most {gap.max()}/255; {np.mean(gap > 1):.1%} of pixels over 1" if gap.any() else "none"
-    return Tile(heat.astype(np.uint8)[gap], "Difference", note)
+    return Tile(colors[gap], "Difference", note)
 
 
 def sheet(tiles: Sequence[Tile]) -> Bytes:

@@ -9,6 +9,7 @@ from viewer.scene.options import Camera
 
 DOT = " \N{MIDDLE DOT} "
 _WHERE = {"gpu": "GPU", "cpu": "CPU"}
+_NOT_COUNTERS = ("samples", "triangles_shaded")
 _NOUNS = {"shading": " shading", "model": " model", "up_axis": " up"}
 
 
@@ -20,11 +21,21 @@ def title(pane: Options, shading: str) -> str:
 
 def subtitle(stats: Mapping[str, Any]) -> str:
     """The methods, and where each stage ran."""
-    names = [method_of("visibility", stats["visibility"]).title, _phrase("model", stats["model"])]
+    route = f" ({stats['route'].replace('-', ' ')})" if "route" in stats else ""
+    names = [method_of("visibility", stats["visibility"]).title + route]
+    if method_of("style", stats["style"]).shaded:
+        names.append(_phrase("model", stats["model"]))
     stages = stats["stages"]
     if len(set(stages.values())) == 1:
         return DOT.join([*names, _WHERE[stats["backend"]]])
-    return DOT.join([*names, *(f"{stage} on {_WHERE[where]}" for stage, where in stages.items() if stage != "display")])
+    on_host = " and ".join(stage for stage, where in stages.items() if where == "cpu")
+    return DOT.join([*names, f"GPU, {on_host} on CPU"])
+
+
+def counters(stats: Mapping[str, Any]) -> str:
+    """The triangles, and the visibility method's own numbers."""
+    own = {name: value for name, value in stats.items() if isinstance(value, int) and name not in _NOT_COUNTERS}
+    return ", ".join(f"{value:,} {name.replace('_', ' ')}" for name, value in own.items())
 
 
 def _is_camera(name: str) -> bool:
@@ -36,4 +47,4 @@ def _phrase(name: str, value: Any) -> str:
         return f"{len(value)} light{'s' * (len(value) != 1)}"
     if isinstance(OPTIONS[name].kind, Choice):
         return f"{name} = auto" if value == "auto" else method_of(name, value).title + _NOUNS.get(name, "")
-    return f"{name} = {to_text(value, digits=3)}"
+    return name if value is True else f"{name} = {to_text(value, digits=3)}"

@@ -2,11 +2,12 @@
 
 from itertools import product
 
-from viewer.formats.load import built_in_scenes
 from viewer.scene.catalogue import Options, methods_of
 
 SIZE = (320, 240)
 ALL_PAIRS_SCENE = "lamps"  # it has point lights, attenuation, and both flat and curved surfaces
+INSIDE = {"eye": (1.0, 0.0, 0.0), "fov": 90.0}
+SMOOTH_SCENES = ("teapot", "sphere", "torus", "roof")
 
 
 def built_in_cases(pinned: Options) -> list[tuple[str, Options]]:
@@ -19,17 +20,19 @@ def built_in_cases(pinned: Options) -> list[tuple[str, Options]]:
         (ALL_PAIRS_SCENE, {"shading": shading, "model": model})
         for shading, model in product(names("shading"), names("model"))
     ]
-    cases += [
-        (scene, {"shading": shading})
-        for scene in built_in_scenes()
-        for shading in names("shading")
-        if scene != ALL_PAIRS_SCENE
-    ]
-    cases += [("teapot", {option: name}) for option in ("visibility", "style", "projection") for name in names(option)]
+    cases += [(scene, {"shading": shading}) for scene in SMOOTH_SCENES for shading in names("shading")]
+    cases += [("teapot", {option: name}) for option in ("style", "projection") for name in names(option)]
+    for method in names("visibility"):
+        cases += [(scene, {"visibility": method}) for scene in ("teapot", "cycle", "piercing", "glass")]
+        cases += [("torus", {"visibility": method, **options}) for options in (INSIDE, {"projection": "orthographic"})]
+        cases += [("piercing", {"visibility": method, "progress": 0.6})]
     cases += [
         ("teapot", {"gamma": 2.2}),
         ("teapot", {"samples": 4, "background": "transparent"}),
-        ("torus", {"eye": (1.0, 0.0, 0.0), "target": (0.6, 0.0, -1.0), "fov": 90.0}),
+        ("glass", {"samples": 4, "background": "transparent"}),
+        ("cycle", {"visibility": "painter", "split": False}),
+        ("teapot", {"visibility": "octree", "voxels": 24}),
+        ("ripple", {"style": "contours", "contour_axis": "z", "horizon": True}),
     ]
     distinct: list[tuple[str, Options]] = []
     for scene, options in cases:

@@ -3,10 +3,14 @@
 from collections.abc import Callable, Set
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from viewer.core.errors import UnsupportedError
 from viewer.core.monitor import SILENT, Monitor
 from viewer.pipeline.frame import Frame
-from viewer.scene.shot import Shot
+from viewer.scene.catalogue import method_of
+from viewer.scene.shot import Picture, Shot, Tally
 
 if TYPE_CHECKING:
     import moderngl
@@ -25,49 +29,60 @@ class Engine:
     def gpu(self) -> "GpuBackend":
         if self.no_opengl:
             raise UnsupportedError(self.no_opengl)
-        if self._gpu is None:
-            from viewer.gpu.backend import GpuBackend
-            from viewer.gpu.context import open_headless
+        from viewer.gpu.backend import GpuBackend
+        from viewer.gpu.context import open_headless, require_same_process
 
-            try:
-                self._gpu = GpuBackend((self._open_context or open_headless)())
-            except UnsupportedError as error:
-                self.no_opengl = str(error)
-                raise
+        try:
+            require_same_process()
+            self._gpu = self._gpu or GpuBackend((self._open_context or open_headless)())
+        except UnsupportedError as error:
+            self._gpu, self.no_opengl = None, str(error)
+            raise
         return self._gpu
 
     def draw(self, shot: Shot, buffers: Set[str] = frozenset(), monitor: Monitor = SILENT) -> Frame:
-        notes = _notes(shot)
-        backend = shot.settings.backend
+        settings, notes = shot.settings, list(shot.notes)
+        backend = settings.backend
         if backend == "auto":
             backend = "gpu" if self._has_opengl() else "cpu"
             if backend == "cpu":
                 notes.append(f"The CPU reference is drawing, because {self.no_opengl}")
-        if backend == "gpu":
-            picture = self.gpu.draw(shot, buffers, monitor)
-        else:
-            from viewer.cpu.backend import draw
+        picture = self._picture(backend, shot, {*buffers, "face", "depth"} if settings.working else buffers, monitor)
 
-            picture = draw(shot, buffers, monitor)
+        image, face = picture.image, picture.face if "face" in buffers else None
+        if settings.working:
+            from viewer.pipeline.working import with_working
 
-        settings, triangles = shot.settings, len(shot.geometry.triangles)
+            image = with_working(shot, picture)
+        if face is not None and shot.original:
+            face = np.append(shot.original[1], -1).astype(np.int32)[face]
         stats: dict[str, Any] = {
             "backend": backend,
-            "stages": dict.fromkeys(("visibility", "shade", "display"), backend),
+            "stages": {"visibility": "cpu" if picture.tally.on_host else backend, "shade": backend, "display": backend},
             "visibility": settings.visibility,
             "shading": settings.shading,
             "model": settings.model,
+            "style": settings.style,
             "size": list(settings.size),
             "samples": settings.samples,
-            "triangles": triangles,
-            "triangles_shaded": triangles,
-            **picture.counters,
+            "triangles": len(shot.scene_geometry.triangles),
+            "triangles_shaded": len(shot.geometry.triangles),
+            **picture.tally.counters,
             "notes": notes,
         }
-        return Frame(picture.image, stats, picture.linear, picture.depth, picture.face)
+        depth = picture.depth if "depth" in buffers else None
+        return Frame(image, stats, picture.linear, depth, face, None if shot.style.shaded else shot)
+
+    def _picture(self, backend: str, shot: Shot, buffers: Set[str], monitor: Monitor) -> Picture:
+        if backend == "cpu":
+            from viewer.cpu.backend import draw
+
+            return draw(shot, buffers, monitor)
+        too_low = self.gpu.level < method_of("visibility", shot.settings.visibility).level
+        return self.gpu.draw(shot, buffers, monitor, _host_visibility if too_low else None)
 
     def close(self) -> None:
-        if self._gpu:
+        if self._gpu and self._has_opengl():
             self._gpu.release()
             self._gpu = None
 
@@ -78,8 +93,8 @@ class Engine:
             return False
 
 
-def _notes(shot: Shot) -> list[str]:
-    """What the picture leaves out."""
-    if any(material.kt > 0 for material in shot.materials):
-        return ["The z-buffer keeps one surface per pixel, so transparent ones are drawn opaque."]
-    return []
+def _host_visibility(shot: Shot, monitor: Monitor) -> tuple[NDArray[np.int32], Tally]:
+    from viewer.cpu.backend import find_visible
+
+    found = find_visible(shot, monitor)
+    return found.faces, found.tally

@@ -9,8 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from viewer.core.errors import Error, shown
 from viewer.formats import images
 from viewer.formats.files import replacing
+from viewer.pipeline.drawing import save_drawing
+from viewer.scene.shot import Shot
 
 BUFFERS = ("linear", "depth", "face")
 
@@ -31,13 +34,22 @@ class Frame:
     linear: NDArray[np.float32] | None = None
     depth: NDArray[np.float32] | None = None
     face: NDArray[np.int32] | None = None
+    _lines: Shot | None = None  # under a line style, what it takes to draw them again as vectors
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write an image, or an `.npz` with every buffer that this frame has, and `stats` as JSON text."""
+        """Write an image; an `.npz` with every buffer that this frame has; or a line style as an `.svg`."""
+        if not isinstance(path, str | os.PathLike):
+            raise Error(f"expected the path of a file to save, not {shown(path)}.")
         path = Path(path)
-        if images.require_suffix(path, (".npz",)) != ".npz":
+        suffix = images.require_suffix(path, (".npz", ".svg"))
+        if suffix == ".svg":
+            save_drawing(self._lines, path)
+        elif suffix == ".npz":
+            self._save_buffers(path)
+        else:
             images.write_image(self.image, path)
-            return
+
+    def _save_buffers(self, path: Path) -> None:
         arrays = {name: getattr(self, name) for name in ("image", *BUFFERS) if getattr(self, name) is not None}
         with replacing(path) as file:
             np.savez_compressed(file, stats=json.dumps(self.stats), **arrays)

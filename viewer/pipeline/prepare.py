@@ -1,17 +1,24 @@
 """From a scene and a caller's options to a Shot."""
 
+import math
 import threading
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from viewer import shapes
+from viewer.core.arrays import triple
 from viewer.core.cache import RecentCache
+from viewer.pipeline.rules import idle_options, omissions, refuse_the_impossible
 from viewer.scene.catalogue import OPTIONS, Options
 from viewer.scene.geometry import Geometry, flatten
 from viewer.scene.model import Object, Scene, Shape
 from viewer.scene.options import Camera, Detail, Material, Placement, Settings, World
 from viewer.scene.shot import Shot, in_world_space
-from viewer.scene.view import look
+from viewer.scene.view import View, look
+
+PRECISE_PIXELS = 2**16  # so far from the origin, float32 still resolves 1/256 of a pixel
 
 
 def apply_options(scene: Scene, options: Options) -> Scene:
@@ -51,16 +58,45 @@ class Preparer:
         self._lock = threading.Lock()
 
     def shot(self, scene: Scene) -> Shot:
-        settings = scene.settings
         with self._lock:
-            key = (scene.objects, settings.crease_angle)
+            key = (scene.objects, scene.settings.crease_angle)
             geometry = self._geometries.get(key, lambda: flatten(*key))
-        view = look(scene.camera, geometry.bounds, settings.size)
-        return Shot(
-            geometry=geometry,
-            materials=tuple(scene.materials[name] for name in geometry.material_names),
-            lights=tuple(in_world_space(light, view) for light in scene.lights),
-            world=scene.world,
-            view=view,
-            settings=replace(settings, visibility="zbuffer") if settings.visibility == "auto" else settings,
-        )
+            view = look(scene.camera, geometry.bounds, scene.settings.size)
+            geometry = _anchored(geometry, view)
+            shot = Shot(
+                geometry=geometry,
+                materials=tuple(scene.materials[name] for name in geometry.material_names),
+                lights=tuple(in_world_space(light, view) for light in scene.lights),
+                world=scene.world,
+                view=view,
+                settings=scene.settings,
+            )
+            if shot.settings.visibility == "auto":
+                shot = replace(
+                    shot, settings=replace(shot.settings, visibility="abuffer" if shot.transparent else "zbuffer")
+                )
+            refuse_the_impossible(shot)
+            if shot.settings.visibility == "octree" and shot.settings.voxels and len(geometry.triangles):
+                shot = _as_voxels(shot, scene.camera)
+                refuse_the_impossible(shot)
+            return replace(shot, notes=(*idle_options(scene, shot), *omissions(shot)))
+
+
+def _anchored(geometry: Geometry, view: View) -> Geometry:
+    """In a close-up far from the origin, float32 is coarser than a pixel. A copy then counts from near the target."""
+    reach = PRECISE_PIXELS * view.pixel_size(view.distance)
+    if np.abs(view.target - geometry.origin).max() <= reach:
+        return geometry
+    step = 8.0 ** math.floor(math.log(reach, 8))  # coarse, so that moving the camera seldom means a new upload
+    anchor = triple(np.round(view.target / step) * step)
+    return geometry.derived(anchor, lambda: replace(geometry, anchor=anchor))
+
+
+def _as_voxels(shot: Shot, camera: Camera) -> Shot:
+    """The camera stays where it was, but the near and far planes must make room for the cubes."""
+    from viewer.spatial.voxels import solid_of
+
+    solid = solid_of(shot.geometry, shot.settings.voxels)
+    camera = replace(camera, eye=triple(shot.view.eye), target=triple(shot.view.target))
+    view = look(camera, solid.geometry.bounds, shot.view.size)
+    return replace(shot, geometry=solid.geometry, view=view, original=(shot.geometry, solid.source))

@@ -6,7 +6,6 @@ from typing import Any, TypeVar
 
 from viewer.core.errors import Error, shown, suggestion, within
 from viewer.scene.kinds import Choice, Kind
-from viewer.scene.methods import Method
 from viewer.scene.options import Camera, Detail, Light, Material, Placement, Settings, World
 
 T = TypeVar("T")
@@ -58,7 +57,7 @@ def method_of(option: str, name: str) -> Any:
     return next(method for method in methods_of(option) if method.name == name)
 
 
-def methods_of(option: str) -> tuple[Method, ...]:
+def methods_of(option: str) -> tuple[Any, ...]:
     kind = OPTIONS[option].kind
     assert isinstance(kind, Choice)
     return kind.methods

@@ -1,17 +1,23 @@
 """All of a scene's triangles in world space, in the scene's own order. This is what both back ends draw."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
-from viewer.core.arrays import Bools, Floats, Ints, freeze, length, unit
+from viewer.core.arrays import Bools, Floats, Ints, Triple, freeze, length, unit
 from viewer.core.errors import Error
 from viewer.scene.kinds import FARTHEST
 from viewer.scene.mesh import Mesh
 from viewer.scene.model import Object
 from viewer.scene.normals import complete_normals
 from viewer.scene.transform import linear_part
+
+T = TypeVar("T")
+
+MOST_DERIVED = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +41,7 @@ class Geometry:
     outline: Bools  # (m, 3): the edge from corner i to i + 1 is a side of the model's polygon
     material: Ints  # (m,) int32, into material_names
     material_names: tuple[str, ...]
+    anchor: Triple | None = None  # see `origin`
 
     def __post_init__(self) -> None:
         freeze(self)
@@ -49,13 +56,27 @@ class Geometry:
 
     @cached_property
     def origin(self) -> Floats:
-        """The point that float32 coordinates count from. The median keeps their precision where the detail is."""
+        """The point that float32 coordinates count from. By default the median, which is where the detail is."""
+        if self.anchor:
+            return np.array(self.anchor)
         step = 1 + len(self.positions) // 1000
         return np.median(self.positions[::step], axis=0) if len(self.positions) else np.zeros(3)
 
     def corners(self, faces: Ints | slice = slice(None)) -> Floats:
         """(k, 3, 3): the three corner positions of each of these triangles."""
         return self.positions[self.triangles[faces]]
+
+    def derived(self, key: Hashable, build: Callable[[], T]) -> T:
+        """A structure that depends on nothing but this geometry and `key`. The last few are kept."""
+        value = self._derived.pop(key, None) or build()
+        self._derived[key] = value
+        for old in list(self._derived)[:-MOST_DERIVED]:
+            self._derived.pop(old, None)
+        return value
+
+    @cached_property
+    def _derived(self) -> dict[Hashable, Any]:
+        return {}
 
     def area(self) -> float:
         a, b, c = self.corners().swapaxes(0, 1)

@@ -116,7 +116,7 @@ class Vector(Kind):
         return vector
 
     def describe(self) -> str:
-        return "three numbers" + ", not all zero" * self.nonzero + ", none negative" * self.nonnegative
+        return "three finite numbers" + ", not all zero" * self.nonzero + ", none negative" * self.nonnegative
 
 
 class Scale(Kind):
@@ -135,6 +135,8 @@ class Color(Kind):
             _require(re.fullmatch("#[0-9a-fA-F]{6}", value))
             return triple(srgb.to_linear(np.array(list(bytes.fromhex(value[1:]))) / 255))
         color = _one_or_three(value)
+        if getattr(value, "dtype", None) == np.uint8:
+            return triple(srgb.to_linear(np.array(color) / 255))
         _require(min(color) >= 0 and max(color) <= BRIGHTEST)
         return color
 

@@ -23,6 +23,21 @@ class Shading(Method):
     per_facet: bool = False  # it works on whole triangles, which takes a geometry shader
 
 
+@dataclass(frozen=True)
+class Visibility(Method):
+    limit: int | None = None  # the most triangles that it takes
+    layered: bool = False  # it composes transparent surfaces
+    options: tuple[str, ...] = ()  # those that only this method reads
+    level: int = 330  # the OpenGL that it needs; with less, the host decides visibility and GLSL still shades
+
+
+@dataclass(frozen=True)
+class Style(Method):
+    shaded: bool = False  # it shows surfaces, and not only lines
+    hidden: str = "shown"  # what becomes of hidden lines: "shown", "removed" or "dashed"
+    options: tuple[str, ...] = ()
+
+
 def file_stem(name: str) -> str:
     return name.replace("-", "_")
 
@@ -57,14 +72,31 @@ SHADINGS = (
 )
 
 VISIBILITIES = (
-    Method("auto", "Automatic", "the z-buffer"),
-    Method("zbuffer", "Z-buffer", "keeps the nearest depth at each pixel"),
+    Visibility("auto", "Automatic", "the A-buffer where something is transparent, and else the z-buffer"),
+    Visibility("zbuffer", "Z-buffer", "keeps the nearest depth at each pixel"),
+    Visibility("abuffer", "A-buffer", "keeps a sorted list of fragments at each pixel", layered=True),
+    Visibility("backface", "Back-face removal", "drops the faces that are turned away, and tests no depths"),
+    Visibility("painter", "Depth sort", "paints from back to front, splitting cycles", 250_000, True, ("split",)),
+    Visibility("bsp", "BSP tree", "paints a tree of planes from back to front", 500_000, layered=True),
+    Visibility("scanline", "Scan-line", "resolves each row into spans", 1_000_000, level=430),
+    Visibility("warnock", "Warnock", "quarters the picture until each area is simple", 1_000_000, level=430),
+    Visibility("octree", "Octree", "visits octants from front to back", 2_000_000, options=("voxels",)),
+    Visibility("raycast", "Ray casting", "finds the nearest hit of one ray a pixel", 4_000_000),
 )
 
+_CONTOUR_OPTIONS = ("contours", "contour_axis", "horizon")
+
 STYLES = (
-    Method("solid", "Solid", "shaded surfaces"),
-    Method("edges", "Edges", "shaded surfaces, with the sides of their polygons"),
+    Style("solid", "Solid", "shaded surfaces", shaded=True),
+    Style("edges", "Edges", "shaded surfaces, with the sides of their polygons", shaded=True),
+    Style("wireframe", "Wireframe", "every side of every polygon"),
+    Style("hidden-line", "Hidden lines removed", "only the sides that can be seen", hidden="removed"),
+    Style("dashed", "Hidden lines dashed", "hidden sides in faint dashes", hidden="dashed"),
+    Style("depth-cued", "Depth cueing", "a wireframe that fades with distance"),
+    Style("contours", "Contours", "the visible curves where parallel planes cut", False, "removed", _CONTOUR_OPTIONS),
 )
+
+CONTOUR_AXES = tuple(Method(axis, axis, f"planes of constant {axis}") for axis in "yxz")
 
 BACKENDS = (
     Method("auto", "Automatic", "the GPU, or the CPU where there is no OpenGL"),

@@ -39,6 +39,13 @@ class Settings:
     line_color: Triple | Literal["auto"] = option(
         "auto", WordOr("auto", Color()), "the colour of lines; auto stands out from what is behind them"
     )
+    working: bool = option(False, Flag(), "draw the visibility method's working over the picture")
+    progress: float = option(1.0, Number(0, 1), "stop the visibility method this far through its work")
+    split: bool = option(True, Flag(), "let the depth sort split polygons that pierce or overlap in a cycle")
+    voxels: int = option(0, Integer(0, 256, (0, 96)), "above 0, the octree is a solid with this many voxels a side")
+    contours: int = option(24, Integer(1, 1000, (1, 100)), "how many planes the contours style cuts with")
+    contour_axis: str = option("y", Choice(methods.CONTOUR_AXES), "the axis that those planes are square to")
+    horizon: bool = option(False, Flag(), "hide a height field's x or z contours by the floating horizon")
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,17 @@
 """What passes between the pipeline and a back end: a Shot goes in, and a Picture comes out."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.core.arrays import Bools, Bytes, Floats, Triple, triple
+from viewer.core.arrays import Bools, Bytes, Floats, Ints, Triple, triple
+from viewer.scene.catalogue import method_of
 from viewer.scene.geometry import Geometry
+from viewer.scene.methods import Style
 from viewer.scene.options import Light, Material, Settings, World
 from viewer.scene.view import View
 
@@ -26,6 +30,10 @@ class Shot:
     view: View
     settings: Settings  # `visibility` is never "auto"
     grazing: float = GRAZING  # the cross-check moves it, to find the pixels that lie on the cut-off
+    # Where the geometry stands in for the scene's own, as voxels do: that, and the triangle of it behind each of these.
+    original: tuple[Geometry, Ints] | None = None
+    notes: tuple[str, ...] = ()  # on whatever the picture leaves out
+    memo: dict[object, Any] = field(default_factory=dict)  # for work that all of a shot's samples share
 
     def at_sample(self, offset: tuple[float, float]) -> "Shot":
         return replace(self, view=self.view.shifted(offset))
@@ -39,6 +47,33 @@ class Shot:
         return self.per_face("two_sided").astype(bool)
 
     @property
+    def scene_geometry(self) -> Geometry:
+        return self.original[0] if self.original else self.geometry
+
+    @property
+    def style(self) -> Style:
+        return method_of("style", self.settings.style)
+
+    @property
+    def transparent(self) -> bool:
+        return self.style.shaded and any(material.kt > 0 for material in self.materials)
+
+    @property
+    def layered(self) -> bool:
+        """More than one surface may show in a pixel."""
+        return self.transparent and method_of("visibility", self.settings.visibility).layered
+
+    def done(self, steps: int) -> int:
+        """How many of a method's steps the `progress` option lets it take."""
+        return round(self.settings.progress * steps)
+
+    @property
+    def sweep(self) -> float:
+        """The depth that a method which works from front to back has reached."""
+        progress, view = self.settings.progress, self.view
+        return math.inf if progress == 1 else view.near + progress * (view.far - view.near)
+
+    @property
     def backdrop(self) -> tuple[float, float, float, float]:
         """The background as premultiplied RGBA."""
         return (0.0, 0.0, 0.0, 0.0) if self.world.background == "transparent" else (*self.world.background, 1.0)
@@ -46,7 +81,20 @@ class Shot:
     @property
     def ink(self) -> Triple:
         """The colour of lines."""
-        return (0.01, 0.01, 0.012) if self.settings.line_color == "auto" else self.settings.line_color
+        if self.settings.line_color != "auto":
+            return self.settings.line_color
+        *color, opaque = self.backdrop
+        on_dark = not self.style.shaded and opaque and np.dot(color, (0.2126, 0.7152, 0.0722)) < 0.18
+        return (0.9, 0.9, 0.9) if on_dark else (0.01, 0.01, 0.012)
+
+
+@dataclass(eq=False)
+class Tally:
+    """What a visibility method has to say about its own work."""
+
+    counters: dict[str, int | str] = field(default_factory=dict)
+    marks: Ints | None = None  # (h, w): a number per pixel for its overlay, such as layers, or tests per ray
+    on_host: bool = False  # visibility was decided on the CPU, whichever back end shaded
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +105,7 @@ class Picture:
     linear: NDArray[np.float32] | None = None
     depth: NDArray[np.float32] | None = None
     face: NDArray[np.int32] | None = None
-    counters: dict[str, int | str] = field(default_factory=dict)
+    tally: Tally = field(default_factory=Tally)
 
 
 def in_world_space(light: Light, view: View) -> Light:

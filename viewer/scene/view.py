@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -64,6 +65,22 @@ class View:
         across = np.array([x + self.offset[0] - self.size[0] / 2, self.size[1] / 2 - y - self.offset[1]])
         return self.eye + np.array([*across * self.pixel_size(depth), depth]) @ self.axes
 
+    def rays(self) -> tuple[Floats, Floats]:
+        """Two (3, 3) matrices that take (x, y, 1), in pixels, to a ray's direction and to its start.
+
+        The start is on the near plane, relative to the eye. One unit along the direction is one unit of depth.
+        """
+        right, up, forward = self.axes / [[self.focal], [self.focal], [1]]
+        x, y = np.subtract(self.offset, np.divide(self.size, 2))
+        across, ahead = np.stack([right, -up, x * right - y * up]), np.outer([0, 0, 1], forward)
+        if self.perspective:
+            return across + ahead, (across + ahead) * self.near
+        return ahead, across + ahead * self.near
+
+    def key(self, depth: Any) -> Any:
+        """A measure that grows with depth, and is linear across a plane's picture."""
+        return -1 / depth if self.perspective else depth
+
     def pixel_size(self, depth: float) -> float:
         """The scene units that one pixel spans at this depth."""
         return (depth if self.perspective else 1.0) / self.focal
@@ -90,9 +107,11 @@ def look(camera: Camera, bounds: Bounds, size: tuple[int, int], back: Floats | N
     perspective = camera.projection == "perspective"
     height = 2 * tangent if perspective else camera.height or 2 * tangent * distance
     near, far = _depth_range(eye, axes[2], bounds)
+    if far - near < 1e-13 * abs(far):
+        raise Error("the eye is so far off that all of the scene is at one depth. Move it closer.")
     diameter = 2 * bounds.radius
     if perspective:
-        near = max(near, min(1e-6 * far, 1e-3 * distance))
+        near = max(near, min(2e-5 * far, 1e-3 * distance))
         bias = BACK_BIAS * min(1, diameter / far), 0.0
     else:
         near = max(near, 0.0)

@@ -13,6 +13,7 @@ SHAPES: Mapping[str, Callable[[int], Mesh]] = {
     "box": primitives.box,
     "plane": primitives.plane,
     "roof": primitives.roof,
+    "ripple": primitives.ripple,
     "teapot": teapot.teapot,
 }
 

@@ -47,6 +47,17 @@ def roof(resolution: int) -> Mesh:
     return mesh_from_grids(points[None], unit(normals)[None])
 
 
+def ripple(resolution: int) -> Mesh:
+    """A height field over the same square: two and a half rings of a cosine that dies away from the middle."""
+    z, x = np.meshgrid(*[np.linspace(-1, 1, 6 * resolution + 1)] * 2, indexing="ij")
+    r, rate = np.hypot(x, z), 5 * np.pi
+    envelope = 0.45 / (1 + 14 * r**2)
+    # The slope along the radius, divided by r; sinc keeps that finite in the middle.
+    slope = -envelope * (rate**2 * np.sinc(rate * r / np.pi) + np.cos(rate * r) * 28 / (1 + 14 * r**2))
+    points = np.stack([x, envelope * np.cos(rate * r), z], axis=-1)
+    return mesh_from_grids(points[None], unit(np.stack([-slope * x, np.ones_like(x), -slope * z], axis=-1))[None])
+
+
 def _circle(resolution: int) -> tuple[Floats, Floats]:
     """Cosines and sines over a whole turn. Rounding makes the quarter turns exact, so that seams close."""
     angles = np.linspace(0, 2 * np.pi, 4 * resolution + 1)

@@ -1,10 +1,8 @@
 """Gamma, and the rest of the options that all panes share."""
 
-from imgui_bundle import imgui
-
 from viewer.app import widgets
 from viewer.app.bench import Bench
-from viewer.app.panels.pane import value_in
+from viewer.app.panels.pane import shared
 from viewer.core.arrays import triple
 from viewer.scene.catalogue import OPTIONS
 from viewer.scene.model import Shape
@@ -14,21 +12,14 @@ _MODEL = ("up_axis", "crease_angle", "resolution")
 
 
 def draw(bench: Bench) -> None:
-    widgets.heading("Display")
-    imgui.new_line()
-    _shared(bench, ("gamma",))
+    shared(bench, ("gamma",))
     if widgets.more("More of the picture"):
-        _shared(bench, _PICTURE)
+        shared(bench, _PICTURE)
     if widgets.more("Camera"):
         _camera(bench)
     if widgets.more("Mesh"):
         has_shapes = any(isinstance(item.source, Shape) for item in bench.scene.objects)
-        _shared(bench, tuple(name for name in _MODEL if name != "resolution" or has_shapes))
-
-
-def _shared(bench: Bench, names: tuple[str, ...]) -> None:
-    for name in names:
-        widgets.control(OPTIONS[name], value_in(bench.scene, OPTIONS[name]), bench.set)
+        shared(bench, tuple(name for name in _MODEL if name != "resolution" or has_shapes))
 
 
 def _camera(bench: Bench) -> None:

@@ -7,12 +7,13 @@ from imgui_bundle import imgui
 
 from viewer.app import theme, widgets
 from viewer.app.bench import Bench
-from viewer.scene.catalogue import MOST_PANES, OPTIONS, Option
+from viewer.scene.catalogue import MOST_PANES, OPTIONS, Option, Options, method_of, methods_of
 from viewer.scene.model import Scene, Shape
 from viewer.scene.options import Camera, Detail, Material, Placement, Settings, World
 
-_FIRST = ("shading", "model", "visibility")
-_FOLDED = ("style", "backend")
+_FIRST = ("shading", "model", "visibility", "style")
+_FOLDED = ("backend",)
+_WATCHING = ("working", "progress")  # for all panes, so that a class can watch two methods race
 _NOT_PER_PANE = ("size", "eye", "target", "height")
 
 
@@ -20,12 +21,19 @@ def draw(bench: Bench) -> None:
     widgets.heading("Pane")
     _tabs(bench)
     pane = bench.selected
-    change, settings = partial(bench.set_in_pane, pane), bench.pane_scene(pane).settings
+    change, settings = partial(_change, bench, pane), bench.pane_scene(pane).settings
     widgets.controls((OPTIONS[name] for name in _FIRST), settings, change)
+
+    # The chosen methods' own options come with them.
+    methods = method_of("visibility", settings.visibility), method_of("style", settings.style)
+    own = [name for method in methods for name in method.options]
+    widgets.controls((OPTIONS[name] for name in own), settings, change)
+    if settings.visibility != "auto":
+        shared(bench, _WATCHING)
 
     # A value of its own hides the shared control's, so it is never folded away.
     for name, value in bench.scene.panes[pane].items():
-        if name in OPTIONS and name not in (*_FIRST, *_FOLDED, *_NOT_PER_PANE):
+        if name in OPTIONS and name not in (*_FIRST, *_FOLDED, *_NOT_PER_PANE, *own):
             widgets.control(OPTIONS[name], value, change, reserve=widgets.button_room())
             imgui.same_line(imgui.get_cursor_pos_x() + imgui.get_content_region_avail().x - imgui.get_frame_height())
             if widgets.square_button(f"{widgets.CROSS}##{name}", "Follow the other panes again"):
@@ -37,6 +45,13 @@ def draw(bench: Bench) -> None:
         if toggled:
             bench.set_linked(pane, linked)
         _offer_own_value(bench, pane)
+
+
+def _change(bench: Bench, pane: int, options: Options) -> None:
+    """A method takes its own options with it when it goes."""
+    for choice in options.keys() & {"visibility", "style"}:
+        bench.unset_in_pane(pane, *(name for method in methods_of(choice) for name in method.options))
+    bench.set_in_pane(pane, options)
 
 
 def _tabs(bench: Bench) -> None:
@@ -66,6 +81,12 @@ def _offer_own_value(bench: Bench, pane: int) -> None:
             if not taken and imgui.selectable(name, False)[0]:
                 bench.set_in_pane(pane, {name: value_in(bench.scene, option)})
         imgui.end_combo()
+
+
+def shared(bench: Bench, names: tuple[str, ...]) -> None:
+    """Controls for options that all panes share."""
+    for name in names:
+        widgets.control(OPTIONS[name], value_in(bench.scene, OPTIONS[name]), bench.set)
 
 
 def value_in(scene: Scene, option: Option) -> Any:

@@ -6,7 +6,7 @@ from imgui_bundle import imgui
 
 from viewer.app import theme, widgets
 from viewer.app.bench import Bench, Notice
-from viewer.lab.labels import DOT
+from viewer.lab.labels import DOT, counters
 
 _HINT = DOT.join(
     ("Drag to orbit", "Shift+drag to pan", "wheel to zoom", "drag a light's disc to move it", "H for help")
@@ -15,7 +15,7 @@ _HINT = DOT.join(
 
 def draw(bench: Bench) -> None:
     painting = bench.pictures.paintings.get(bench.selected)
-    count = f"{painting.frame.stats['triangles']:,} triangles" if painting else ""
+    count = counters(painting.frame.stats) if painting else ""
     room = imgui.get_content_region_avail().x - imgui.calc_text_size(count).x - theme.em()
 
     notice, (x, y) = _notice(bench), imgui.get_cursor_screen_pos()

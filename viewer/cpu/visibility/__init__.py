@@ -1,1 +1,1 @@
-"""One module per visibility method. Each has `find(shot, monitor) -> Visible`."""
+"""One module per visibility method. Each has `find(shot, monitor) -> Findings`."""

@@ -1,22 +1,29 @@
 """The z-buffer (Catmull 1974): take the triangles in any order, and keep the nearest depth at each pixel."""
 
+from collections.abc import Iterable
+
 import numpy as np
+from numpy.typing import NDArray
 
 from viewer.core.arrays import Floats, Ints
 from viewer.core.jit import jit
 from viewer.core.monitor import Monitor
-from viewer.cpu.facets import project
 from viewer.cpu.scan import Spans, spans_of
-from viewer.cpu.visible import Visible
-from viewer.scene.shot import Shot
+from viewer.cpu.visible import Findings, no_faces
+from viewer.scene.shot import Shot, Tally
+from viewer.spatial.facets import project
 
 
-def find(shot: Shot, monitor: Monitor) -> Visible:
-    width, height = shot.view.size
-    nearest, faces = np.full((height, width), np.inf), np.full((height, width), -1, np.int32)
-    for spans in spans_of(project(shot), shot.view.size, monitor):
+def find(shot: Shot, monitor: Monitor) -> Findings:
+    facets = project(shot, shot.done(len(shot.geometry.triangles)))
+    return Findings(nearest_faces(spans_of(facets, shot.view.size, monitor), shot.view.size), Tally())
+
+
+def nearest_faces(batches: Iterable[Spans], size: tuple[int, int]) -> NDArray[np.int32]:
+    nearest, faces = np.full(size[::-1], np.inf), no_faces(size)
+    for spans in batches:
         _keep_nearest(spans, nearest, faces)
-    return Visible.from_faces(faces)
+    return faces
 
 
 @jit

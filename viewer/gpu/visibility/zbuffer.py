@@ -6,7 +6,7 @@ from dataclasses import replace
 import moderngl
 import numpy as np
 
-from viewer.gpu.canvas import Canvas
+from viewer.gpu.canvas import TRIANGLES_AT_ONCE, Canvas
 from viewer.gpu.programs import Program, Uniforms
 from viewer.gpu.source import Defines
 from viewer.gpu.uniforms import pack_material, projection, shading_defines
@@ -14,7 +14,6 @@ from viewer.scene.catalogue import method_of
 from viewer.scene.shot import Shot
 from viewer.scene.view import View
 
-TRIANGLES_AT_ONCE = 250_000  # between two chances to cancel
 NATIVE_DEPTH_RATIO = 16  # far / near, beyond which log depth takes over; see shaders/visibility/log_depth.glsl
 DEPTH_BITS = 24
 
@@ -33,7 +32,9 @@ def draw(canvas: Canvas) -> None:
 
 def _forward(canvas: Canvas, shading: Defines, per_facet: bool) -> None:
     targets = canvas.targets
-    stages = ["vert", "geom", "frag"] if per_facet else ["vert", "frag"]
+    # Mesa's softpipe has no gl_PrimitiveID unless a geometry shader passes it on.
+    needs_geometry = per_facet or (canvas.keep_faces and "softpipe" in canvas.gl.info["GL_RENDERER"])
+    stages = ["vert", "geom", "frag"] if needs_geometry else ["vert", "frag"]
     defines = {**shading, "LOG_DEPTH": uses_log_depth(canvas.shot.view), "FACES": canvas.keep_faces}
     canvas.use(*([targets.light, targets.faces] if canvas.keep_faces else [targets.light]), depth_test=True)
     _rasterise(canvas, canvas.program(*(f"visibility/zbuffer.{stage}" for stage in stages), defines=defines))
@@ -47,19 +48,17 @@ def _rasterise(canvas: Canvas, program: Program) -> None:
     """Fronts, then backs: each side gets its own normals and its own depth bias from uniforms alone."""
     gl, shot = canvas.gl, canvas.shot
     gl.enable(moderngl.CULL_FACE)
-    gl.front_face = "cw"  # our y runs down, which turns the winding over
     vertex_array = canvas.upload.vertex_array(program)
+    runs = canvas.upload.runs(shot.done(len(shot.geometry.triangles)))
     for side, side_monitor in canvas.monitor.each([+1, -1]):
         gl.cull_face = "back" if side > 0 else "front"
         program.set({"u_side": side, **_depth_uniforms(shot, side)})
-        for (material, (first, count)), monitor in side_monitor.each(
-            [*zip(shot.materials, canvas.upload.runs, strict=True)]
-        ):
+        for (material, (first, count)), monitor in side_monitor.each([*zip(shot.materials, runs, strict=True)]):
             if side < 0 and not material.two_sided:
                 continue
             for part in monitor.slices(count, TRIANGLES_AT_ONCE):
                 program.set({"u_material": pack_material(material), "u_first": first + part.start})
-                vertex_array.render(moderngl.TRIANGLES, 3 * (part.stop - part.start), 3 * (first + part.start))
+                program.draw(moderngl.TRIANGLES, 3 * (part.stop - part.start), 3 * (first + part.start), vertex_array)
 
 
 def _depth_uniforms(shot: Shot, side: int) -> Uniforms:

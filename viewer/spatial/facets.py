@@ -11,7 +11,7 @@ from viewer.scene.view import View
 
 @dataclass(frozen=True)
 class Facets:
-    """A corner's key grows with its depth, and is linear across the screen: -1 / depth in perspective."""
+    """A corner's key is View.key of its depth, with a back face's bias."""
 
     corners: Floats  # (k, 3, 3): x and y in pixels, and the key
     face: Ints  # (k,), the scene's triangle that each one is, or is a part of; in drawing order
@@ -22,6 +22,24 @@ class Facets:
     def __getitem__(self, which: slice | Ints | Bools) -> "Facets":
         return Facets(self.corners[which], self.face[which])
 
+    def areas(self) -> Floats:
+        """Twice each facet's area in pixels; negative where its front is seen, since y runs down."""
+        (x1, y1, _), (x2, y2, _) = np.moveaxis(self.corners[:, 1:] - self.corners[:, :1], 0, 2)
+        return x1 * y2 - x2 * y1
+
+    def planes(self) -> Floats:
+        """(k, 3): a, b and c of key = a x + b y + c. Facets with no area have none, and must be left out first."""
+        # From the farthest corner: one that was clipped at the near plane may be a billion pixels away.
+        order = np.argsort(-self.corners[..., 2], axis=1)
+        a, b, c = np.take_along_axis(self.corners, order[..., None], axis=1).swapaxes(0, 1)
+        normal = np.cross(b - a, c - a)
+        slopes = -normal[:, :2] / normal[:, 2:]
+        return np.column_stack([slopes, a[:, 2] - (slopes * a[:, :2]).sum(axis=1)])
+
+    def with_area(self) -> "Facets":
+        sides = np.abs(self.corners[:, 1:, :2] - self.corners[:, :1, :2]).max(axis=(1, 2), initial=0)
+        return self[np.abs(self.areas()) > 1e-11 * sides * (1 + 1e-3 * sides)]
+
 
 def faces_back(corners: Floats, view: View) -> Bools:
     """Which of these (k, 3, 3) triangles show the eye their back."""
@@ -29,16 +47,16 @@ def faces_back(corners: Floats, view: View) -> Bools:
     return dot(np.cross(b - a, c - a), a - view.eye if view.perspective else view.forward)[:, 0] > 0
 
 
-def project(shot: Shot) -> Facets:
-    """All of a scene's triangles that can be seen, in its own order."""
-    view, corners = shot.view, shot.geometry.corners()
+def project(shot: Shot, count: int | None = None) -> Facets:
+    """The scene's triangles, or the first `count` of them, in its own order, but for those that cannot be seen."""
+    view, corners = shot.view, shot.geometry.corners(slice(count))
     back = faces_back(corners, view)
-    face = np.flatnonzero(shot.two_sided | ~back)
+    face = np.flatnonzero(shot.two_sided[:count] | ~back)
     screen, piece_of = clip_near(view.project(corners[face]), view.near)
     face = face[piece_of]
     x, y, w, depth = np.moveaxis(screen, 2, 0)
     depth = depth + back[face, None] * (view.bias[0] * depth + view.bias[1])
-    return Facets(np.stack([x / w, y / w, -1 / depth if view.perspective else depth], axis=2), face)
+    return Facets(np.stack([x / w, y / w, view.key(depth)], axis=2), face)
 
 
 def clip_near(screen: Floats, near: float) -> tuple[Floats, Ints]:

@@ -1,0 +1,8 @@
+uniform sampler2D u_cover;
+uniform vec3 u_ink;
+
+out vec4 light;
+
+void main() {
+    light = texelFetch(u_cover, ivec2(gl_FragCoord.xy), 0).r * vec4(u_ink, 1.0);
+}

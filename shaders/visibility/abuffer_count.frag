@@ -1,0 +1,9 @@
+// Blending adds these up to the number of layers at each pixel.
+#include "visibility/in_order.glsl"
+
+out float layers;
+
+void main() {
+    if (unseen_back()) discard;
+    layers = 1.0;
+}

@@ -1,0 +1,28 @@
+// Paints a piece over whatever is there. There is no depth test: the order of the pieces is all that decides.
+#include "common/facet.glsl"
+#include "shading/shade.glsl"
+
+uniform isampler2D u_pieces;  // its face, its first line, and how many it has
+uniform sampler2D u_lines;
+uniform vec2 u_offset;
+
+flat in int piece;
+layout(location = 0) out int shown_face;
+layout(location = 1) out int shown_piece;
+layout(location = 2) out vec4 light;
+
+void main() {
+    ivec3 own = texelFetch(u_pieces, cell(piece), 0).xyz;
+    vec2 point = centre_of(ivec2(gl_FragCoord.xy)) + u_offset;
+    for (int i = 0; i < own.z; i++) {
+        if (!within(texelFetch(u_lines, cell(own.y + i), 0).xyz, point)) discard;
+    }
+    shown_face = own.x + 1;
+    shown_piece = piece + 1;
+    // Only where paint is transparent is every coat shaded. Otherwise the shade stage takes the last one.
+#if LAYERED
+    light = (1.0 - transparency(own.x)) * vec4(shade(own.x, gl_FragCoord.xy), 1.0);
+#else
+    light = vec4(0.0);
+#endif
+}

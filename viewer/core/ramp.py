@@ -1,0 +1,13 @@
+"""A colour ramp for showing quantities. It grows lighter all the way, so it reads in grey too."""
+
+import numpy as np
+
+from viewer.core.arrays import Bytes, Floats
+
+_STOPS = np.array([(0, 0, 0), (45, 25, 110), (175, 45, 115), (250, 135, 55), (255, 250, 215)])
+
+
+def heat(values: Floats) -> Bytes:
+    """From 0 (black) to 1 (white), as (..., 3) sRGB."""
+    stops = np.linspace(0, 1, len(_STOPS))
+    return np.stack([np.interp(values, stops, channel) for channel in _STOPS.T], axis=-1).astype(np.uint8)

@@ -1,0 +1,60 @@
+"""Paints pieces in the order given, each over what is there. No depth is looked at."""
+
+import numpy as np
+
+from viewer.core.arrays import Floats, Ints, starts_of
+from viewer.core.jit import jit
+from viewer.cpu.layers import sorted_lists
+from viewer.cpu.scan import SPAN, Spans, first_pixel, paint
+from viewer.cpu.visible import Findings, no_faces
+from viewer.scene.shot import Shot, Tally
+from viewer.spatial.pieces import Pieces
+
+ROOM = 1e-3  # pixels around a piece's corners; within that, its lines alone decide
+
+
+def paint_pieces(shot: Shot, pieces: Pieces) -> Findings:
+    """The marks are the number of the piece that was painted last at each pixel."""
+    spans, last = _spans(pieces, shot), no_faces(shot.view.size)
+    paint(spans, last)
+    face_of = np.append(pieces.face, -1).astype(np.int32)
+    spans["key"], spans["face"] = -spans["face"], face_of[spans["face"]]  # what is painted later is in front
+    layers = sorted_lists(shot, spans) if shot.layered else None
+    return Findings(face_of[last], Tally(dict(pieces.counters), last), layers)
+
+
+def _spans(pieces: Pieces, shot: Shot) -> Spans:
+    """With each piece's number in the place of a face."""
+    if not len(pieces):
+        return np.zeros(0, SPAN)
+    first, offset = starts_of(pieces.sizes), shot.view.offset
+    low, high = np.minimum.reduceat(pieces.points, first) - ROOM, np.maximum.reduceat(pieces.points, first) + ROOM
+    spans = np.zeros(int(np.ceil(high[:, 1] - low[:, 1]).sum()), SPAN)
+    lines = np.ascontiguousarray(pieces.lines)
+    return spans[: _scan(lines, first, pieces.sizes, low - offset, high - offset, offset, *shot.view.size, spans)]
+
+
+@jit
+def _scan(
+    lines: Floats, first: Ints, sizes: Ints, low: Floats, high: Floats, offset: tuple[float, float], width: int,
+    height: int, spans: Spans,
+) -> int:  # fmt: skip
+    count = 0
+    for i in range(len(first)):
+        for y in range(first_pixel(low[i, 1], height), first_pixel(high[i, 1], height)):
+            left, right = low[i, 0], high[i, 0]
+            for side in range(first[i], first[i] + sizes[i]):
+                a, b, c = lines[side, 0], lines[side, 1], lines[side, 2]
+                inside = b * (y + 0.5 + offset[1]) + c
+                if a > 0:
+                    left = max(left, -inside / a - offset[0])
+                elif a < 0:
+                    right = min(right, -inside / a - offset[0])
+                elif inside < 0 or (inside == 0 and b < 0):
+                    right = -np.inf
+            start, stop = first_pixel(left, width), first_pixel(right, width)
+            if start < stop:
+                span = spans[count]
+                span["face"], span["y"], span["start"], span["stop"] = i, y, start, stop
+                count += 1
+    return count

@@ -1,0 +1,78 @@
+"""One ray through each pixel, and where it meets triangles and boxes. Coordinates count from the geometry's origin."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from viewer.core.arrays import Bools, Floats, Triple
+from viewer.core.jit import jit
+from viewer.scene.shot import Shot
+
+EDGE_SLACK = 1e-9  # in barycentric weight, so that no ray slips between two neighbours
+
+
+class Casting(NamedTuple):
+    """What casting needs of a shot, in a form that Numba can take."""
+
+    directions: Floats  # see View.rays
+    starts: Floats
+    corners: Floats  # (m, 3, 3)
+    two_sided: Bools
+    bias: tuple[float, float]  # a back that is hit at t competes as if at t + bias[0] t + bias[1]
+
+    @staticmethod
+    def of(shot: Shot) -> "Casting":
+        view, geometry = shot.view, shot.geometry
+        directions, starts = view.rays()
+        starts[2] += view.eye - geometry.origin
+        bias = float(view.bias[0]), float(view.bias[0] * view.near + view.bias[1])
+        return Casting(directions, starts, geometry.corners() - geometry.origin, shot.two_sided, bias)
+
+
+@jit
+def through_pixel(m: Floats, x: int, y: int) -> Triple:
+    u, v = x + 0.5, y + 0.5
+    return u * m[0, 0] + v * m[1, 0] + m[2, 0], u * m[0, 1] + v * m[1, 1] + m[2, 1], u * m[0, 2] + v * m[1, 2] + m[2, 2]
+
+
+@jit
+def reciprocal(d: Triple) -> Triple:
+    """A ray that is parallel to a wall is tilted by nothing to speak of, which spares every later test that case."""
+    return 1 / (d[0] or 1e-100), 1 / (d[1] or 1e-100), 1 / (d[2] or 1e-100)
+
+
+@jit
+def hit(casting: Casting, face: int, start: Triple, direction: Triple) -> float:
+    """How far along the ray a triangle is, or infinity. Möller and Trumbore 1997."""
+    t = casting.corners[face]
+    ab = t[1, 0] - t[0, 0], t[1, 1] - t[0, 1], t[1, 2] - t[0, 2]
+    ac = t[2, 0] - t[0, 0], t[2, 1] - t[0, 1], t[2, 2] - t[0, 2]
+    offset = start[0] - t[0, 0], start[1] - t[0, 1], start[2] - t[0, 2]
+    p, q = _cross(direction, ac), _cross(offset, ab)
+    facing = _dot(ab, p)  # positive when the ray meets the front
+    if facing**2 <= 1e-24 * _dot(ab, ab) * _dot(ac, ac) or (facing < 0 and not casting.two_sided[face]):
+        return np.inf
+    u, v, along = _dot(offset, p) / facing, _dot(direction, q) / facing, _dot(ac, q) / facing
+    if min(u, v, 1 - u - v) < -EDGE_SLACK or along < 0:
+        return np.inf
+    return along if facing > 0 else along + casting.bias[0] * along + casting.bias[1]
+
+
+@jit
+def through_box(low: Triple, high: Triple, start: Triple, inverse: Triple) -> tuple[float, float]:
+    """Where the ray enters and leaves a box. It misses if the first is the greater."""
+    enter, leave = 0.0, np.inf
+    for axis in range(3):
+        a, b = (low[axis] - start[axis]) * inverse[axis], (high[axis] - start[axis]) * inverse[axis]
+        enter, leave = max(enter, min(a, b)), min(leave, max(a, b))
+    return enter, leave
+
+
+@jit
+def _cross(a: Triple, b: Triple) -> Triple:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@jit
+def _dot(a: Triple, b: Triple) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]

@@ -1,0 +1,22 @@
+"""The A-buffer (Carpenter 1984): keep every fragment of every pixel, and sort them by depth.
+
+A coverage mask is a bit for each sample. The reference takes the samples one at a time, which comes to the same.
+"""
+
+import numpy as np
+
+from viewer.core.monitor import Monitor
+from viewer.cpu.layers import layers_per_pixel, sorted_lists
+from viewer.cpu.scan import SPAN, spans_of
+from viewer.cpu.visibility.zbuffer import nearest_faces
+from viewer.cpu.visible import Findings
+from viewer.scene.shot import Shot, Tally
+from viewer.spatial.facets import project
+
+
+def find(shot: Shot, monitor: Monitor) -> Findings:
+    size, facets = shot.view.size, project(shot, shot.done(len(shot.geometry.triangles)))
+    spans = np.concatenate([np.empty(0, SPAN), *spans_of(facets, size, monitor)])
+    layers = layers_per_pixel(spans, size)
+    tally = Tally({"fragments": int(layers.sum()), "max_layers": int(layers.max()), "route": "sorted-arrays"}, layers)
+    return Findings(nearest_faces([spans], size), tally, sorted_lists(shot, spans))

@@ -1,0 +1,56 @@
+"""The octree method: each pixel visits the octants from front to back, and stops at the first that shows something."""
+
+import numpy as np
+
+from viewer.core.arrays import Floats, Ints
+from viewer.core.jit import jit
+from viewer.core.monitor import Monitor
+from viewer.cpu.rays import Casting, hit, reciprocal, through_box, through_pixel
+from viewer.cpu.visible import Findings, no_faces
+from viewer.scene.shot import Shot, Tally
+from viewer.spatial.octree import DEEPEST, octree_of
+
+ROWS_AT_ONCE = 16
+
+
+def find(shot: Shot, monitor: Monitor) -> Findings:
+    tree, casting = octree_of(shot.geometry, monitor.part(0, 0.3)), Casting.of(shot)
+    sides = tree.side * 0.5 ** tree.cells[:, 3:]
+    # A solid's faces lie right on the walls, so the cubes are a hair larger than their share.
+    cubes = np.hstack(
+        [tree.low + (tree.cells[:, :3] - 1e-9) * sides, tree.low + (tree.cells[:, :3] + 1 + 1e-9) * sides]
+    )
+    faces, reach = no_faces(shot.view.size), shot.sweep - shot.view.near
+    for rows in monitor.part(0.3, 1).slices(len(faces), ROWS_AT_ONCE):
+        _visit(rows.start, rows.stop, reach, casting, cubes, tree.children, tree.first, tree.count, tree.faces, faces)
+    return Findings(faces, Tally({"nodes": len(tree.children)}))
+
+
+@jit
+def _visit(
+    first_row: int, stop: int, reach: float, casting: Casting, cubes: Floats, children: Ints, first: Ints, count: Ints,
+    members: Ints, faces: Ints,
+) -> None:  # fmt: skip
+    stack, width = np.empty(7 * DEEPEST + 8, np.int64), faces.shape[1]
+    for pixel in range(first_row * width, stop * width):
+        y, x = divmod(pixel, width)
+        start, direction = through_pixel(casting.starts, x, y), through_pixel(casting.directions, x, y)
+        inverse, nearest, top, stack[0] = reciprocal(direction), reach, 1, 0
+        # Counting the octants from the one that faces the eye puts none before another that could hide it.
+        front = (inverse[0] < 0) + 2 * (inverse[1] < 0) + 4 * (inverse[2] < 0)
+        while top:
+            top -= 1
+            node, cube = stack[top], cubes[stack[top]]
+            enter, leave = through_box((cube[0], cube[1], cube[2]), (cube[3], cube[4], cube[5]), start, inverse)
+            if enter > leave or enter > nearest:
+                continue  # off this pixel, or behind what it already shows
+            if children[node]:
+                for rank in range(7, -1, -1):
+                    child = children[node] + (rank ^ front)
+                    if children[child] or count[child]:
+                        stack[top] = child
+                        top += 1
+            for face in members[first[node] : first[node] + count[node]]:
+                along = hit(casting, face, start, direction)
+                if along < nearest:
+                    nearest, faces[y, x] = along, face

@@ -1,0 +1,52 @@
+"""Ray casting (Appel 1968): one ray through each pixel, and the nearest triangle that it hits."""
+
+import numpy as np
+
+from viewer.core.arrays import Floats, Ints
+from viewer.core.jit import jit
+from viewer.core.monitor import Monitor
+from viewer.cpu.rays import Casting, hit, reciprocal, through_box, through_pixel
+from viewer.cpu.visible import Findings, no_faces
+from viewer.scene.shot import Shot, Tally
+from viewer.spatial.bvh import hierarchy_of
+
+RAYS_AT_ONCE = 16_384
+
+
+def find(shot: Shot, monitor: Monitor) -> Findings:
+    tree, casting = hierarchy_of(shot.geometry, monitor.part(0, 0.3)), Casting.of(shot)
+    boxes = tree.boxes + np.array([[-1e-12], [1e-12]]) * shot.geometry.bounds.radius
+    rays, faces = shot.done(shot.view.pixel_count), no_faces(shot.view.size)
+    tests = np.zeros_like(faces)
+    for part in monitor.part(0.3, 1).slices(rays, RAYS_AT_ONCE):
+        _cast(part.start, part.stop, casting, boxes, tree.first, tree.count, tree.axis, tree.faces, faces, tests)
+    return Findings(faces, Tally({"rays": rays, "tests": int(tests.sum())}, tests))
+
+
+@jit
+def _cast(
+    first_pixel: int, stop: int, casting: Casting, boxes: Floats, first: Ints, count: Ints, axes: Ints, members: Ints,
+    faces: Ints, tests: Ints,
+) -> None:  # fmt: skip
+    stack = np.empty(len(first) + 1, np.int64)
+    for pixel in range(first_pixel, stop):
+        y, x = divmod(pixel, faces.shape[1])
+        start, direction = through_pixel(casting.starts, x, y), through_pixel(casting.directions, x, y)
+        inverse, nearest, top, stack[0] = reciprocal(direction), np.inf, 1, 0
+        while top:
+            top -= 1
+            node, box = stack[top], boxes[stack[top]]
+            low, high = (box[0, 0], box[0, 1], box[0, 2]), (box[1, 0], box[1, 1], box[1, 2])
+            enter, leave = through_box(low, high, start, inverse)
+            if enter > leave or enter > nearest:
+                continue
+            if count[node] == 0:
+                # The nearer child goes on top: a hit in it may spare the other.
+                downward = inverse[axes[node]] < 0
+                stack[top], stack[top + 1] = first[node] + 1 - downward, first[node] + downward
+                top += 2
+            for face in members[first[node] : first[node] + count[node]]:
+                along = hit(casting, face, start, direction)
+                if along < nearest:
+                    nearest, faces[y, x] = along, face
+            tests[y, x] += count[node]

@@ -1,0 +1,96 @@
+"""The scan-line method (Watkins 1970): visibility is settled a row at a time, and in a row a span at a time."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from viewer.core.arrays import Floats, Ints
+from viewer.core.jit import jit
+from viewer.core.monitor import Monitor
+from viewer.cpu.scan import crossing, first_pixel
+from viewer.cpu.visible import Findings, no_faces
+from viewer.scene.shot import Shot, Tally
+from viewer.spatial.facets import Facets, project
+
+EDGE = np.dtype([("upper", "f8", 3), ("lower", "f8", 3), ("first_row", "i8"), ("stop_row", "i8"), ("surface", "i8")])
+
+
+def find(shot: Shot, monitor: Monitor) -> Findings:
+    facets, height = project(shot).with_area(), shot.view.size[1]
+    table, planes = _edge_table(facets, height), facets.planes()
+    entering = np.searchsorted(table["first_row"], np.arange(height + 1))
+    surfaces, active, spans = no_faces(shot.view.size), np.zeros(0, np.int64), 0
+    flags, on = np.zeros((2, len(facets)), np.int64)
+    for rows in monitor.slices(shot.done(height), 1):
+        y = rows.start
+        # The active edges are those that cross this row: drop the ones that have ended, and take in the new ones.
+        active = np.concatenate([active[table["stop_row"][active] > y], np.arange(entering[y], entering[y + 1])])
+        columns = _crossings(table, active, y, shot.view.size[0])
+        order = np.argsort(columns, kind="stable")
+        active = active[order]
+        spans += _sweep(columns[order], table["surface"][active], planes, y, flags, on, surfaces[y])
+    return Findings(np.append(facets.face, -1).astype(np.int32)[surfaces], Tally({"spans": spans}))
+
+
+def _edge_table(facets: Facets, height: int) -> Any:
+    """Every edge that crosses the middle of a row, in order of its first row."""
+    a, b = facets.corners.reshape(-1, 3), np.roll(facets.corners, -1, axis=1).reshape(-1, 3)
+    table, downward = np.zeros(len(a), EDGE), (a[:, 1] < b[:, 1])[:, None]
+    table["upper"], table["lower"] = np.where(downward, a, b), np.where(downward, b, a)
+    table["first_row"], table["stop_row"] = (
+        np.ceil(table[end][:, 1].clip(0, height) - 0.5) for end in ("upper", "lower")
+    )
+    table["surface"] = np.arange(len(a)) // 3
+    table = table[table["first_row"] < table["stop_row"]]
+    return table[np.argsort(table["first_row"], kind="stable")]
+
+
+@jit
+def _crossings(table: Any, active: Ints, y: int, width: int) -> Ints:
+    columns = np.empty(len(active), np.int64)
+    for i, edge in enumerate(active):
+        columns[i] = first_pixel(crossing(table[edge]["upper"], table[edge]["lower"], y + 0.5)[0], width)
+    return columns
+
+
+@jit
+def _sweep(columns: Ints, edge_surface: Ints, planes: Floats, y: int, flags: Ints, on: Ints, row: Ints) -> int:
+    """Fill one row from left to right, and count its spans. A surface's flag is 1 + its place in `on`, or 0."""
+    count, spans, x = 0, 0, 0
+    for edge in range(len(columns)):
+        # Between two edges, the same surfaces are on.
+        while count and x < columns[edge]:
+            surface, stop = (on[0], columns[edge]) if count == 1 else _nearest(on[:count], planes, x, y, columns[edge])
+            spans += x == 0 or row[x - 1] != surface
+            row[x:stop] = surface
+            x = stop
+        x = columns[edge]
+
+        # Each edge turns its surface's flag on, or off again.
+        surface = edge_surface[edge]
+        if flags[surface]:
+            count -= 1
+            on[flags[surface] - 1], flags[on[count]] = on[count], flags[surface]
+            flags[surface] = 0
+        else:
+            on[count] = surface
+            count += 1
+            flags[surface] = count
+    return spans
+
+
+@jit
+def _nearest(on: Ints, planes: Floats, x: int, y: int, stop: int) -> tuple[int, int]:
+    """The nearest surface at pixel x, and the pixel at which another passes through it, if that is before `stop`."""
+    nearest, least = on[0], np.inf
+    for surface in on:
+        key = planes[surface, 0] * (x + 0.5) + planes[surface, 1] * (y + 0.5) + planes[surface, 2]
+        if key < least:
+            nearest, least = surface, key
+    for surface in on:
+        gain = planes[nearest, 0] - planes[surface, 0]
+        gap = planes[surface, 0] * (x + 0.5) + planes[surface, 1] * (y + 0.5) + planes[surface, 2] - least
+        if gain > 0 and gap < gain * (stop - 1 - x):
+            stop = x + math.floor(gap / gain) + 1
+    return nearest, stop

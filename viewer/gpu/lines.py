@@ -1,0 +1,37 @@
+"""The line styles. They are drawn over the faces that any visibility method has found."""
+
+import moderngl
+import numpy as np
+
+from viewer.gpu.canvas import Canvas
+from viewer.gpu.resources import Owner
+from viewer.gpu.uniforms import to_scene_space
+from viewer.spatial.segments import DASH, FAR_STRENGTH, GAP, HIDDEN_STRENGTH, hidden_lines, segments_of
+
+SEGMENTS_AT_ONCE = 100_000
+
+
+def draw_lines(canvas: Canvas) -> None:
+    """From `targets.faces` to `targets.light`."""
+    shot, targets, segments = canvas.shot, canvas.targets, segments_of(canvas.shot)
+    defines = {"DASH": DASH, "GAP": GAP, "HIDDEN_STRENGTH": HIDDEN_STRENGTH}
+    defines |= {"HIDES": hidden_lines(shot) != "shown", "DASHES": hidden_lines(shot) == "dashed"}
+    canvas.use(targets.scalar, blend="most")
+    program = canvas.program("lines/lines.vert", "lines/lines.geom", "lines/lines.frag", defines=defines)
+    program.set(
+        {
+            "u_faces": targets.faces,
+            "u_pixel_size": 1 / shot.view.focal / (1 if shot.view.perspective else shot.geometry.bounds.radius),
+            "u_fade": 1 - FAR_STRENGTH if shot.settings.style == "depth-cued" else 0,
+        }
+    )
+
+    def upload(owner: Owner) -> moderngl.VertexArray:
+        ends = owner.own(canvas.gl.buffer(to_scene_space(segments.ends, shot.geometry).astype(np.float32, order="C")))
+        return owner.own(canvas.gl.vertex_array(program.handle, [(ends, "3f", "position")]))
+
+    for part in canvas.monitor.slices(len(segments.ends), SEGMENTS_AT_ONCE):
+        vertex_array = canvas.upload.derived((segments, program), upload)
+        program.draw(moderngl.LINES, 2 * (part.stop - part.start), 2 * part.start, vertex_array)
+    canvas.use(targets.light, clear=False)
+    canvas.fullscreen("lines/ink.frag", {"u_cover": targets.scalar})

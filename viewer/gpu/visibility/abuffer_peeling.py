@@ -1,0 +1,37 @@
+"""The A-buffer without storage buffers: the scene is drawn once for each layer, from the front to the last."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from viewer.gpu.canvas import Canvas
+from viewer.gpu.resources import read
+from viewer.gpu.uniforms import shading_defines
+
+
+def draw(canvas: Canvas) -> None:
+    targets, (last, new) = canvas.targets, canvas.targets.states
+    layers = _count_layers(replace(canvas, monitor=canvas.monitor.part(0, 0)))
+    canvas.use(targets.light, targets.faces)
+    for layer, monitor in canvas.monitor.each(range(layers if canvas.shot.layered else min(layers, 1))):
+        canvas.use(new, depth_test=True)
+        peel = canvas.program("visibility/in_order.vert", "visibility/abuffer_peel.frag")
+        peel.set({"u_last": last, "u_first_pass": layer == 0})
+        with (query := canvas.programs.any_samples):
+            replace(canvas, monitor=monitor).draw_in_order(peel)
+        if not query.samples:
+            break  # all that is left is behind something opaque
+        if layer == 0:
+            canvas.copy_faces(new)
+        canvas.use(targets.light, clear=False, blend="under")
+        defines = {**shading_defines(canvas.shot), "LAYERED": canvas.shot.layered}
+        canvas.fullscreen("shading/faces.frag", {"u_faces": new}, defines)
+        last, new = new, last
+
+
+def _count_layers(canvas: Canvas) -> int:
+    canvas.use(canvas.targets.scalar, blend="add")
+    canvas.draw_in_order(canvas.program("visibility/in_order.vert", "visibility/abuffer_count.frag"))
+    layers = canvas.tally.marks = read(canvas.targets.scalar)[..., 0].astype(np.int32)
+    canvas.tally.counters |= {"fragments": int(layers.sum()), "max_layers": int(layers.max()), "route": "depth-peeling"}
+    return int(layers.max())

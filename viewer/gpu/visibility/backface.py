@@ -1,0 +1,18 @@
+"""Back-face removal: the rasteriser drops the faces that are turned away, and there is no depth test."""
+
+import moderngl
+
+from viewer.gpu.canvas import Canvas
+from viewer.spatial.facets import faces_back
+
+
+def draw(canvas: Canvas) -> None:
+    shot = canvas.shot
+    canvas.use(canvas.targets.faces)
+    canvas.gl.enable(moderngl.CULL_FACE)
+    canvas.gl.cull_face = "back"
+    canvas.draw_in_order(canvas.program("visibility/in_order.vert", "visibility/backface.frag"))
+    canvas.shade_faces()
+    # OpenGL does not say how many it culled.
+    drawn = shot.geometry.corners(slice(shot.done(len(shot.geometry.triangles))))
+    canvas.tally.counters["culled"] = int(faces_back(drawn, shot.view).sum())

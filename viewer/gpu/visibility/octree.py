@@ -1,0 +1,28 @@
+"""The octree method in a fragment shader, through the tree that spatial/octree.py builds."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from viewer.gpu.canvas import Canvas
+from viewer.gpu.programs import Uniforms
+from viewer.gpu.resources import Owner
+from viewer.gpu.traversal import traverse
+from viewer.spatial.octree import octree_of
+
+
+def draw(canvas: Canvas) -> None:
+    shot, scale = canvas.shot, canvas.shot.geometry.bounds.radius
+    tree = octree_of(shot.geometry, canvas.monitor.part(0, 0.3))
+
+    def upload(owner: Owner) -> Uniforms:
+        return {
+            "u_nodes": owner.table(np.column_stack([tree.children, tree.first, tree.count, tree.count])),
+            "u_members": owner.table(tree.faces[:, None]),
+            "u_root": np.append(tree.low + tree.side / 2, tree.side / 2) / scale,
+        }
+
+    uniforms = {**canvas.upload.derived(tree, upload), "u_reach": min((shot.sweep - shot.view.near) / scale, 1e38)}
+    traverse(replace(canvas, monitor=canvas.monitor.part(0.3, 1)), "visibility/octree.frag", uniforms)
+    canvas.tally.counters["nodes"] = len(tree.children)
+    canvas.shade_faces()

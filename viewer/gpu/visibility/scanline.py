@@ -1,0 +1,29 @@
+"""The scan-line method in compute shaders: one fills the edge table, and the other sweeps each row."""
+
+from viewer.gpu.canvas import Canvas
+from viewer.gpu.storage import Tile
+
+ENTRY_BYTES, SWEEP_BYTES = 24, 32
+POOL, TABLE, SUSPENDED = 1, 2, 3  # binding points
+
+
+def draw(canvas: Canvas) -> None:
+    shot, storage, (width, height) = canvas.shot, canvas.storage, canvas.targets.size
+    edges = canvas.program("visibility/scanline_edges.comp", version=430)
+    sweep = canvas.program("visibility/scanline.comp", version=430)
+    triangles, spans = len(shot.geometry.triangles), 0
+
+    def fill(tile: Tile) -> int:
+        storage.bind(POOL, storage.pool_size)
+        storage.bind(TABLE, 4 * tile.pixels, zeroed=True)
+        edges.set({"u_tile": tile, "u_triangle_count": triangles, "u_capacity": storage.pool_size // ENTRY_BYTES})
+        return (storage.run(lambda: edges.dispatch(triangles)).allocated + 1) * ENTRY_BYTES
+
+    canvas.use(canvas.targets.faces)
+    canvas.bind_images(None, canvas.targets.faces)
+    for tile, monitor in storage.tiles(Tile(0, 0, width, shot.done(height)), fill, canvas.monitor):
+        storage.bind(SUSPENDED, SWEEP_BYTES * tile.height)
+        sweep.set({"u_tile": tile})
+        spans += canvas.dispatch_until_finished(sweep, tile.height, monitor)
+    canvas.tally.counters["spans"] = spans
+    canvas.shade_faces()

@@ -1,0 +1,63 @@
+"""Warnock's method in a compute shader, one size of area at a time. shaders/visibility/warnock.comp has the steps."""
+
+from functools import partial
+
+import numpy as np
+
+from viewer.core.arrays import starts_of
+from viewer.gpu.canvas import Canvas
+from viewer.gpu.resources import read
+from viewer.gpu.storage import Tile
+from viewer.spatial import quadtree
+
+STEPS = {name: number for number, name in enumerate(("BEGIN", "ELECT", "CULL", "QUARTER", "FILL"))}
+PAIR_BYTES, AREA_BYTES, FACET_BYTES = 8, 16, 80
+PAIRS, AREAS, NEXT_PAIRS, FACETS = 1, 2, 3, 4  # binding points
+
+
+def draw(canvas: Canvas) -> None:
+    shot, storage, targets = canvas.shot, canvas.storage, canvas.targets
+    top, triangles = quadtree.top_level(shot.view.size), len(shot.geometry.triangles)
+    programs = {
+        name: canvas.program("visibility/warnock.comp", defines={**STEPS, "STEP": step}, version=430)
+        for name, step in STEPS.items()
+    }
+    stop_at = quadtree.stop_at(shot)
+
+    def run(step: str, tile: Tile, level: int, count: int) -> int:
+        """Returns how many pairs it made."""
+        uniforms = {"u_tile": tile, "u_grid_starts": starts_of(_grid_sizes(tile, top)), "u_stop_at": stop_at}
+        programs[step].set(
+            {**uniforms, "u_level": level, "u_count": count, "u_capacity": storage.pool_size // PAIR_BYTES}
+        )
+        return storage.run(partial(programs[step].dispatch, count)).allocated
+
+    def subdivide(tile: Tile) -> int:
+        storage.bind(AREAS, AREA_BYTES * int(_grid_sizes(tile, top).sum()), zeroed=True)
+        storage.bind(NEXT_PAIRS, storage.pool_size)
+        pairs, (written, spare) = run("BEGIN", tile, top, triangles), (NEXT_PAIRS, PAIRS)
+        for level, _ in canvas.monitor.each(range(top, -1, -1)):
+            if not pairs or pairs * PAIR_BYTES > storage.pool_size:
+                break
+            storage.bind(PAIRS, storage.pool_size, buffer=written)
+            storage.bind(NEXT_PAIRS, storage.pool_size, buffer=spare)
+            run("ELECT", tile, level, pairs)
+            run("CULL", tile, level, pairs)
+            pairs, written, spare = run("QUARTER", tile, level, pairs) if level else 0, spare, written
+        return pairs * PAIR_BYTES
+
+    canvas.use(targets.faces, targets.marks)
+    canvas.bind_images(None, targets.faces, targets.marks)
+    storage.bind(FACETS, FACET_BYTES * triangles)
+    for tile, _ in storage.tiles(Tile(0, 0, *targets.size), subdivide, canvas.monitor):
+        run("FILL", tile, top, tile.pixels)
+    canvas.tally.marks = read(targets.marks)[..., 0] - 1
+    canvas.tally.counters["areas"] = quadtree.count_areas(canvas.tally.marks)
+    canvas.shade_faces()
+
+
+def _grid_sizes(tile: Tile, top: int) -> np.ndarray:
+    """For each level, how many of its areas touch a tile."""
+    levels = np.arange(top + 1)
+    across = (tile.x + tile.width - 1 >> levels) - (tile.x >> levels) + 1
+    return across * ((tile.y + tile.height - 1 >> levels) - (tile.y >> levels) + 1)

@@ -1,0 +1,73 @@
+"""The darkest and the brightest that a correct driver may make a pixel, given its finite precision."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from viewer.core.arrays import Floats, Ints
+from viewer.cpu import display
+from viewer.cpu.backend import find_visible, light_of
+from viewer.cpu.shade import shade
+from viewer.cpu.visible import Visible
+from viewer.lab.ambiguity import contenders
+from viewer.scene.shot import GRAZING, Shot, sample_offsets
+
+GRAZING_DOUBT = 10 * GRAZING  # how far float32 may move N.L
+LIGHT_DOUBT = 1e-6  # and how far it may move the light itself, which matters at the foot of a steep gamma curve
+
+
+def color_range(shot: Shot, pixels: Ints, step: float) -> tuple[Ints, Ints]:
+    """(k, 4) each, out of 255. Every sample has its own range, and so can excuse only its own share of the light."""
+    low, high = np.zeros((2, len(pixels), 4))
+    for offset in sample_offsets(shot.settings.samples) if len(pixels) else ():
+        least, most = np.full((len(pixels), 4), np.inf), np.zeros((len(pixels), 4))
+        for where, light in _possible_lights(shot.at_sample(offset), pixels, step):
+            rows, total = np.searchsorted(pixels, where), display.over_backdrop(shot, light)
+            np.minimum.at(least, rows, total)
+            np.maximum.at(most, rows, total)
+        low, high = low + least / shot.settings.samples, high + most / shot.settings.samples
+
+    # With straight alpha, a colour is darkest when its coverage is greatest.
+    darkest = display.encode(shot, np.hstack([low[:, :3] - LIGHT_DOUBT, high[:, 3:]])).astype(np.int16)
+    brightest = display.encode(shot, np.hstack([high[:, :3] + LIGHT_DOUBT, np.maximum(low[:, 3:], 1e-9)])).astype(
+        np.int16
+    )
+    darkest[:, 3], brightest[:, 3] = brightest[:, 3].copy(), darkest[:, 3].copy()
+    return darkest, brightest
+
+
+def _possible_lights(sample: Shot, pixels: Ints, step: float) -> Iterator[tuple[Ints, Floats]]:
+    """Pixels, which may repeat, each with a light that this sample of it might have."""
+    nudges = [(0.0, 0.0, GRAZING), *product((-step, step), (-step, step), (-GRAZING_DOUBT, GRAZING_DOUBT))]
+    nudged = [replace(sample.at_sample((dx, dy)), grazing=grazing) for dx, dy, grazing in nudges]
+
+    # The same surfaces, at a point that has moved by a step: this covers any discontinuity of the shading.
+    found = find_visible(sample)
+    found = replace(found, layers=[band.only(pixels) for band in found.bands()])
+    for shot in nudged:
+        light = np.zeros((len(pixels), 4))
+        for where, values in light_of(shot, found):
+            wanted = np.isin(where, pixels)
+            light[np.searchsorted(pixels, where[wanted])] = values[wanted]
+        yield pixels, light
+
+    # Other surfaces. The face buffers have already vouched for a single opaque one at the centre.
+    rivals = contenders(sample, pixels, step, sample.layered)
+    vouched = sample.settings.samples == 1 and not sample.layered
+    if vouched:
+        unknown = rivals.pixel[rivals.sliver & (rivals.face == found.faces.ravel()[rivals.pixel])]
+    else:
+        doubtful = np.isin(rivals.pixel, rivals.doubtful)
+        unknown = rivals.pixel[doubtful & (rivals.sliver | (not sample.style.shaded))]
+        sky, surfaces = doubtful & (rivals.face < 0), doubtful & (rivals.face >= 0)
+        yield rivals.pixel[sky], np.zeros((sky.sum(), 4))
+        # Layers in any order give a mean of their own lights, so the range of those holds it.
+        for shot in nudged if sample.style.shaded else ():
+            opaque = replace(shot, materials=tuple(replace(material, kt=0.0) for material in shot.materials))
+            yield shade(opaque, Visible(rivals.pixel[surfaces], rivals.face[surfaces]))
+
+    # A sliver may be lit from either side, and a line over a doubtful surface may be hidden or not.
+    for extreme in ((0, 0, 0, 1), (1, 1, 1, 1)) if sample.style.shaded else ((0, 0, 0, 0), (*sample.ink, 1)):
+        yield unknown, np.tile(np.array(extreme, float), (len(unknown), 1))

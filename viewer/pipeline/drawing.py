@@ -1,0 +1,50 @@
+"""A line style as vectors, for a paper or a plotter."""
+
+from pathlib import Path
+
+import numpy as np
+
+from viewer.core.arrays import Floats
+from viewer.core.errors import Error
+from viewer.core.monitor import SILENT, Monitor
+from viewer.formats.svg import Strokes, write_svg
+from viewer.scene.catalogue import methods_of
+from viewer.scene.shot import Shot
+from viewer.spatial.segments import DASH, FAR_STRENGTH, GAP
+
+CUE_STEPS = 12  # shades of a depth-cued drawing
+
+
+def save_drawing(shot: Shot | None, path: Path, monitor: Monitor = SILENT) -> None:
+    """What is hidden is worked out exactly, on the host, whatever the visibility method. The paper is left blank."""
+    if shot is None or shot.style.shaded:
+        styles = ", ".join(style.name for style in methods_of("style") if not style.shaded)
+        raise Error(f"{path}: an SVG holds only lines, so style must be one of {styles}.")
+    from viewer.spatial.hidden_lines import drawing_of
+
+    drawing, width = drawing_of(shot, monitor), shot.settings.line_width
+    groups = [Strokes("visible", drawing.visible[..., :2], width)]
+    if shot.settings.style == "depth-cued":
+        groups = _by_depth(drawing.visible, shot)
+    elif shot.style.hidden == "dashed":
+        dashes = DASH * max(width, 1), GAP * max(width, 1)
+        groups.insert(0, Strokes("hidden", drawing.hidden[..., :2], 0.6 * width, dashes=dashes))
+    ink = shot.settings.line_color
+    write_svg(path, shot.view.size, (0.0, 0.0, 0.0) if ink == "auto" else ink, groups)
+
+
+def _by_depth(ends: Floats, shot: Shot) -> list[Strokes]:
+    """Cut the segments into slabs of depth, each with its own strength, the farthest first."""
+    view, groups = shot.view, []
+    walls = np.linspace(view.near, view.far, CUE_STEPS + 1)
+    ends = np.where((ends[:, 0, 2] > ends[:, 1, 2])[:, None, None], ends[:, ::-1], ends)
+    near, far = view.key(ends[..., 2]).T
+    for slab in reversed(range(CUE_STEPS)):
+        low, high = view.key(walls[slab : slab + 2])
+        inside = (near < high) & (far >= low)
+        t = ((np.array([low, high]) - near[inside, None]) / np.maximum(far - near, 1e-300)[inside, None]).clip(0, 1)
+        t = np.where((near == far)[inside, None], (0, 1), t)[..., None]
+        parts = ends[inside, :1, :2] * (1 - t) + ends[inside, 1:, :2] * t
+        strength = 1 - (1 - FAR_STRENGTH) * (slab + 0.5) / CUE_STEPS
+        groups.append(Strokes(f"depth-{slab + 1}", parts, shot.settings.line_width, opacity=strength))
+    return groups

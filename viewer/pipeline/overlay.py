@@ -1,0 +1,58 @@
+"""Annotations over a finished picture: tints, marks, lines in space, and a legend."""
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from viewer.core.arrays import Bools, Bytes, Floats
+from viewer.core.ramp import heat
+from viewer.scene.view import View
+from viewer.spatial.segments import in_view
+
+Color = tuple[int, int, int]
+SMALLEST_FOR_LEGEND = (200, 120)
+
+
+class Overlay:
+    def __init__(self, image: Bytes, view: View) -> None:
+        self.image, self._view = image.copy(), view
+
+    def paint(self, where: Bools, color: Color | Floats | Bytes, strength: float | Floats = 1.0) -> None:
+        """Lay one colour, or one for each of these pixels, over them."""
+        below, share = self.image[where].astype(np.float32), np.reshape(strength, (-1, 1))
+        kept = below[:, 3:] / 255 * (1 - share)
+        self.image[where] = np.hstack(
+            [(below[:, :3] * kept + np.multiply(color, share)) / (kept + share), 255 * (kept + share)]
+        ).round()
+
+    def tint(self, where: Bools, values: Floats, strength: float = 0.85) -> None:
+        """Show values from 0 to 1 as heat. The darkest part of the ramp is left for nothing at all."""
+        self.paint(where, heat(0.2 + 0.8 * values), strength)
+
+    def lines(self, ends: Floats, color: Color, strength: float = 1.0) -> None:
+        """(k, 2, 3) segments in world space, drawn twice as large and then reduced, to smooth them."""
+        screen, (width, height) = self._view.project(in_view(ends, self._view, 1)), self._view.size
+        mask = Image.new("L", (2 * width, 2 * height))
+        draw = ImageDraw.Draw(mask)
+        for line in (2 * screen[..., :2] / screen[..., 2:3]).reshape(-1, 4).tolist():
+            draw.line(line, 255, 2)
+        cover = np.asarray(mask.reduce(2))
+        self.paint(cover > 0, color, cover[cover > 0] / 255 * strength)
+
+    def legend(self, text: str, scale: tuple[str, str] | None = None, ramp: Bytes | None = None) -> None:
+        """A line of text in the corner; `scale` names the two ends of the ramp that follows it."""
+        width, height = self._view.size
+        if width < SMALLEST_FOR_LEGEND[0] or height < SMALLEST_FOR_LEGEND[1]:
+            return
+        em = min(max(min(width // 34, height // 30), 11), 26)
+        page, font = Image.fromarray(self.image), ImageFont.load_default(em)
+        before, after = (f"{text}:  {scale[0]}", scale[1]) if scale else (text, "")
+        bar = 4 * em if scale else 0
+        left, top = round(font.getlength(before)) + em, height - round(1.9 * em)
+        draw = ImageDraw.Draw(page)
+        draw.rectangle((0, top, left + bar + (font.getlength(after) + em) * bool(scale), height), (28, 31, 38, 255))
+        draw.text((em / 2, top + 0.3 * em), before, (232, 234, 238), font)
+        if scale:
+            colors = heat(np.linspace(0.2, 1, 64)) if ramp is None else ramp
+            page.paste(Image.fromarray(colors[None]).resize((bar, round(0.7 * em))), (left, top + round(0.6 * em)))
+            draw.text((left + bar + em / 2, top + 0.3 * em), after, (232, 234, 238), font)
+        self.image = np.array(page)

@@ -1,0 +1,63 @@
+"""What is refused, and what is drawn but with a note. Nothing is replaced or ignored in silence."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from viewer.core.arrays import length
+from viewer.core.errors import Error
+from viewer.scene.catalogue import changed_fields, method_of, methods_of
+from viewer.scene.model import Scene
+from viewer.scene.options import Light
+from viewer.scene.shot import Shot
+
+
+def refuse_the_impossible(shot: Shot) -> None:
+    settings, count = shot.settings, len(shot.geometry.triangles)
+    limit = method_of("visibility", settings.visibility).limit
+    if limit and count > limit:
+        raise Error(
+            f"visibility {settings.visibility} takes at most {limit:,} triangles, and this scene has {count:,}. "
+            f"Use {'abuffer' if shot.layered else 'zbuffer'}, which has no such limit."
+        )
+    if settings.style == "contours" and settings.horizon:
+        if settings.contour_axis == "y":
+            raise Error(
+                "the floating horizon works on upright sections. Set contour_axis to x or z, or turn horizon off."
+            )
+        if not shot.geometry.derived("height field", lambda: [_is_height_field(shot)])[0]:
+            raise Error("the floating horizon needs a height field, and this scene has overhangs. Turn horizon off.")
+
+
+def _is_height_field(shot: Shot) -> bool:
+    """No face is turned up while another is turned down."""
+    a, b, c = shot.geometry.corners().swapaxes(0, 1)
+    normals = np.cross(b - a, c - a)
+    rise, noise = normals[:, 1], 1e-9 * length(normals)[:, 0]
+    return not ((rise > noise).any() and (rise < -noise).any())
+
+
+def omissions(shot: Shot) -> Iterator[str]:
+    if shot.transparent and not shot.layered:
+        name = shot.settings.visibility
+        yield f"Visibility {name} keeps one surface per pixel, so it draws transparent ones opaque. Try abuffer."
+
+
+def idle_options(scene: Scene, shot: Shot) -> Iterator[str]:
+    """Options that were given, but that nothing in this picture reads."""
+    given = changed_fields(shot.settings)
+    for choice in ("visibility", "style"):
+        for method in methods_of(choice):
+            if method.name != getattr(shot.settings, choice):
+                yield from (
+                    f"{name} has no effect: it is for {choice} {method.name}."
+                    for name in method.options
+                    if name in given
+                )
+    if scene.camera.height and shot.view.perspective:
+        yield "height has no effect: it is for the orthographic projection."
+    for number, light in enumerate(scene.lights, 1):
+        # The one that was given a direction but left a point light, and the reverse.
+        used, idle = ("position", "direction") if light.type == "point" else ("direction", "position")
+        if getattr(light, idle) != getattr(Light, idle) and getattr(light, used) == getattr(Light, used):
+            yield f"Light {number} is of type {light.type}, so its {idle} has no effect."

@@ -1,0 +1,150 @@
+"""Each visibility method's working, drawn over its picture from what that back end itself recorded."""
+
+from collections.abc import Callable
+from itertools import product
+
+import numpy as np
+
+from viewer.core.arrays import Bytes, Floats, Ints, unit
+from viewer.core.monitor import SILENT
+from viewer.pipeline.overlay import Overlay
+from viewer.scene.shot import Picture, Shot
+from viewer.spatial.facets import faces_back
+
+WHITE, YELLOW, CYAN, RED = (255, 255, 255), (255, 214, 90), (90, 210, 255), (255, 80, 70)
+MOST_CELLS = 600  # of an octree, to outline
+
+
+def with_working(shot: Shot, picture: Picture) -> Bytes:
+    overlay = Overlay(picture.image, shot.view)
+    if len(shot.geometry.triangles):
+        _WORKINGS[shot.settings.visibility](overlay, shot, picture)
+    return overlay.image
+
+
+def _depth_buffer(overlay: Overlay, shot: Shot, picture: Picture) -> None:
+    assert picture.depth is not None
+    covered = np.isfinite(picture.depth)
+    if covered.any():
+        depth = picture.depth[covered].astype(np.float64)
+        near, far = depth.min(), depth.max()
+        overlay.paint(covered, (255 - 215 * (depth - near) / (far - near or 1))[:, None])
+        ramp = np.repeat(np.linspace(255, 40, 64)[:, None], 3, axis=1).astype(np.uint8)
+        overlay.legend("depth", (f"{near:.3g}", f"{far:.3g}"), ramp)
+
+
+def _counts(title: str) -> Callable[[Overlay, Shot, Picture], None]:
+    def draw(overlay: Overlay, shot: Shot, picture: Picture) -> None:
+        counts = _marks(picture)
+        most = max(int(counts.max()), 1)
+        overlay.tint(counts > 0, np.log(counts[counts > 0]) / np.log(max(most, 2)))
+        overlay.legend(title, ("1", f"{most:,}"))
+
+    return draw
+
+
+def _culled(overlay: Overlay, shot: Shot, picture: Picture) -> None:
+    drawn = slice(shot.done(len(shot.geometry.triangles)))
+    corners = shot.geometry.corners(drawn)
+    sides = np.stack([corners, np.roll(corners, -1, axis=1)], axis=2)
+    overlay.lines(sides[shot.geometry.outline[drawn] & faces_back(corners, shot.view)[:, None]], RED, 0.85)
+    overlay.legend(f"red: {picture.tally.counters['culled']:,} culled triangles")
+
+
+def _painting_order(overlay: Overlay, shot: Shot, picture: Picture) -> None:
+    """Each pixel shows how late its piece was painted. Two pieces of one triangle meet at a split."""
+    assert picture.face is not None
+    piece = _marks(picture)
+    overlay.tint(piece >= 0, piece[piece >= 0] / max(piece.max(), 1), 0.8)
+    across, down = (
+        (np.roll(piece, 1, axis) != piece) & (np.roll(picture.face, 1, axis) == picture.face) for axis in (1, 0)
+    )
+    overlay.paint(across | down, CYAN)
+    overlay.legend("cyan: splits;  painted", ("first", "last"))
+
+
+def _bsp_planes(overlay: Overlay, shot: Shot, picture: Picture) -> None:
+    from viewer.spatial.bsp import tree_of
+    from viewer.spatial.convex import clip
+
+    geometry, bounds = shot.geometry, shot.geometry.bounds
+    nodes, room = tree_of(geometry, SILENT).nodes, 0.05 * bounds.radius
+    walls = np.vstack(
+        [np.c_[np.eye(3), room + geometry.origin - bounds.low], np.c_[-np.eye(3), room + bounds.high - geometry.origin]]
+    )
+    _painting_order(overlay, shot, picture)
+    cells = [(0, walls)] if len(nodes) else []
+    for strength in (1.0, 0.55):  # the root's plane, and then its children's, each within its own cell
+        for node, around in cells:
+            ring = clip(_square_in(nodes[node]["plane"], 8 * bounds.radius), around)[:, :3] + geometry.origin
+            overlay.lines(np.stack([ring, np.roll(ring, -1, axis=0)], axis=1), WHITE, strength)
+        cells = [
+            (child, np.vstack([around, sign * nodes[node]["plane"]]))
+            for node, around in cells
+            for child, sign in zip(nodes[node]["children"], (1, -1), strict=True)
+            if child
+        ]
+
+
+def _square_in(plane: Floats, half_side: float) -> Floats:
+    u = unit(np.cross(plane[:3], np.eye(3)[np.argmin(np.abs(plane[:3]))])) * half_side
+    v = np.cross(plane[:3], u)
+    return np.tile(np.array([u + v, v - u, -u - v, u - v]) - plane[3] * plane[:3], 3)
+
+
+def _spans(overlay: Overlay, shot: Shot, picture: Picture) -> None:
+    """Only some rows are shown, so that they can be told apart."""
+    assert picture.face is not None
+    face, step = picture.face, max(round(shot.view.size[1] / 45), 4)
+    starts = (face >= 0) & (np.diff(face, axis=1, prepend=-1) != 0)
+    odd, rows = np.cumsum(starts, axis=1) % 2 == 1, np.arange(len(face))[:, None]
+    shown = (rows % step == step // 2) | (rows == shot.done(len(face)) - 1)
+    overlay.paint(face >= 0, (0, 0, 0), 0.45)
+    for where, color in ((odd, YELLOW), (~odd, CYAN)):
+        overlay.paint(shown & where & (face >= 0), color)
+    ticks = shown & starts
+    overlay.paint(ticks | np.roll(ticks, 1, axis=0) | np.roll(ticks, -1, axis=0), WHITE)
+    overlay.legend(f"{picture.tally.counters['spans']:,} spans; one row in {step} is shown")
+
+
+def _squares(overlay: Overlay, shot: Shot, picture: Picture) -> None:
+    level = _marks(picture)
+    inside = (1 << level.clip(0)) - 1
+    border = (level >= 0) & (
+        ((np.arange(level.shape[1]) & inside) == 0) | ((np.arange(len(level))[:, None] & inside) == 0)
+    )
+    overlay.paint(border, YELLOW, np.where(level[border] > 1, 0.55, 0.35))
+    overlay.legend(f"{picture.tally.counters['areas']:,} areas")
+
+
+def _cells(overlay: Overlay, shot: Shot, picture: Picture) -> None:
+    """The octants that hold anything, down to the deepest level at which they are still few."""
+    from viewer.spatial.octree import OCTANTS, octree_of
+
+    tree = octree_of(shot.geometry, SILENT)
+    level, leaf = tree.cells[:, 3], tree.children == 0
+    at_depth = [(~leaf & (level == depth)) | ((tree.count > 0) & (level <= depth)) for depth in range(level.max() + 1)]
+    depth = max(depth for depth, shown in enumerate(at_depth) if depth == 0 or shown.sum() <= MOST_CELLS)
+    cells = tree.cells[at_depth[depth]]
+    edges = np.array([(a, b) for a, b in product(OCTANTS, repeat=2) if (b - a).sum() == 1 and (b >= a).all()])
+    ends = (cells[:, None, None, :3] + edges) * (tree.side * 0.5 ** cells[:, 3])[:, None, None, None]
+    overlay.lines(ends.reshape(-1, 2, 3) + tree.low + shot.geometry.origin, CYAN, 0.45)
+    overlay.legend(f"{len(tree.children):,} nodes; occupied cells to level {depth} of {level.max()}")
+
+
+def _marks(picture: Picture) -> Ints:
+    assert picture.tally.marks is not None
+    return picture.tally.marks
+
+
+_WORKINGS = {
+    "zbuffer": _depth_buffer,
+    "abuffer": _counts("layers per pixel"),
+    "backface": _culled,
+    "painter": _painting_order,
+    "bsp": _bsp_planes,
+    "scanline": _spans,
+    "warnock": _squares,
+    "octree": _cells,
+    "raycast": _counts("tests per ray"),
+}

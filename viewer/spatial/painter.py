@@ -1,0 +1,241 @@
+"""The depth sort (Newell, Newell and Sancha 1972): an order in which to paint polygons, farthest first.
+
+It works in screen space, (x, y, key), where planes are still planes and the eye looks along the third axis.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from viewer.core.arrays import Floats, Ints, with_room
+from viewer.core.jit import jit
+from viewer.core.monitor import Monitor
+from viewer.scene.shot import Shot
+from viewer.spatial import convex
+from viewer.spatial.convex import clip, reach, split
+from viewer.spatial.facets import project
+from viewer.spatial.pieces import Pieces, borders, outline
+
+TOUCHING = 1e-7  # pixels; polygons that overlap by less only touch
+TESTS_AT_ONCE = 20_000_000
+
+# The sorted list has a slot for each triangle. When one is split, its pieces stay in its slot, linked by `next`.
+SLOT = np.dtype([("far", "f8"), ("box", "f8", 4), ("head", "i8")])
+POLYGON = np.dtype(
+    [
+        *((name, "i8") for name in ("first", "count", "slot", "next")),
+        ("cleared", "i8"),  # it obscures nothing in the slots before this one
+        ("moved", "i8"),  # 1 + its place among the polygons that were moved to the head of the list; else 0
+        ("give_up", "i8"),  # it is on a cycle that is not to be split
+        *((name, "f8") for name in ("near", "far", "tolerance", "winding")),
+        ("box", "f8", 4),
+        ("plane", "f8", 4),  # its height is how far behind this polygon's plane a point is
+    ]
+)
+COUNTS = np.dtype([(name, "i8") for name in ("polygons", "rows", "head", "moved", "painted", "swaps", "splits")])
+Records = Any
+
+
+def pieces(shot: Shot, monitor: Monitor) -> Pieces:
+    facets = project(shot).with_area()
+    facets = facets[np.argsort(-facets.corners[..., 2].max(axis=1), kind="stable")]
+    n, planes = len(facets), facets.planes()
+
+    slots, polygons, counts = np.zeros(n, SLOT), np.zeros(n, POLYGON), np.zeros(1, COUNTS)
+    slots["far"] = facets.corners[..., 2].max(axis=1)
+    polygons["plane"] = np.column_stack([-planes[:, :2], np.ones(n), -planes[:, 2]])
+    polygons["tolerance"] = 1e-10 * np.abs(slots["far"]) + TOUCHING * np.abs(planes[:, :2]).sum(axis=1)
+    polygons["winding"] = np.sign(facets.areas())
+    rows = np.empty((3 * n + 4 * int(_crosses_border(facets.corners, shot.view.size).sum()), 9))
+    _enter(
+        convex.from_triangles(facets.corners),
+        np.insert(borders(shot.view.size), 2, 0, axis=1),
+        slots,
+        polygons,
+        rows,
+        counts[0],
+    )
+
+    moved, order, done = np.zeros(0, np.int64), np.zeros(0, np.int64), n == 0
+    while not done:
+        monitor.report(counts["head"][0] / n)
+        convex.require_few_pieces(n + counts["splits"][0], "the depth sort")
+        polygons, rows = with_room(polygons, counts["polygons"][0] + 1024), with_room(rows, counts["rows"][0] + 8192)
+        moved, order = with_room(moved, len(polygons)), with_room(order, len(polygons))
+        done = _sort(slots, polygons, rows, moved, order, counts[0], shot.settings.split)
+
+    painted = polygons[order[: counts["painted"][0]]]
+    face, flat = facets.face[painted["slot"]], np.eye(4)[[0, 1, 3]]
+    counters = {name: int(counts[name][0]) for name in ("swaps", "splits")}
+    return outline(rows, painted["first"], painted["count"], face, np.zeros((0, 4)), flat, **counters)
+
+
+def _crosses_border(corners: Floats, size: tuple[int, int]) -> Any:
+    return ((corners[..., :2] < 0) | (corners[..., :2] > size)).any(axis=(1, 2))
+
+
+@jit
+def _sort(
+    slots: Records, polygons: Records, rows: Floats, moved: Ints, order: Ints, n: Records, may_split: bool
+) -> bool:
+    """Goes on until the list is empty, which it reports, or until it needs more room or has worked for a while."""
+    tests = 0
+    while tests < TESTS_AT_ONCE and n["polygons"] + 2 <= len(polygons) and n["rows"] + 4096 <= len(rows):
+        # P is at the head of the list: the last polygon that was moved there, or else the farthest.
+        if n["moved"] == 0:
+            while n["head"] < len(slots) and slots[n["head"]]["head"] < 0:
+                n["head"] += 1
+            if n["head"] == len(slots):
+                return True
+            _move_to_head(slots[n["head"]]["head"], polygons, moved, n)
+        p = moved[n["moved"] - 1]
+
+        q, spent = _first_obscured(p, slots, polygons, rows, n["head"])
+        tests += spent
+        if q < 0:
+            # P hides nothing that is still to come, so it can be painted.
+            order[n["painted"]] = p
+            n["painted"] += 1
+            n["moved"] -= 1
+            _remove(p, slots, polygons)
+        elif not polygons[q]["moved"]:
+            # Q must be painted first. Swap it to the head, and test it in turn.
+            _move_to_head(q, polygons, moved, n)
+            n["swaps"] += 1
+        elif not (may_split and _break_cycle(polygons[q]["moved"] - 1, slots, polygons, rows, moved, n)):
+            # Q was moved once already, so this is a cycle. Unsplit, some part of it will be painted wrongly.
+            polygons[p]["give_up"] = 1
+    return False
+
+
+@jit
+def _first_obscured(p: int, slots: Records, polygons: Records, rows: Floats, head: int) -> tuple[int, int]:
+    """A polygon in the list that P would wrongly paint over, or -1; and roughly how much work that took."""
+    P, tests = polygons[p], 100
+    for slot in range(max(P["cleared"], head), len(slots)):
+        if slots[slot]["far"] <= P["near"]:
+            break  # all the rest are wholly nearer
+        tests += 1
+        q = slots[slot]["head"]
+        if q >= 0 and not _apart(P["box"], slots[slot]["box"]):
+            while q >= 0:
+                tests += 10
+                if q != p and not (P["give_up"] and polygons[q]["moved"]) and _obscures(P, polygons[q], rows):
+                    P["cleared"] = slot
+                    return q, tests
+                q = polygons[q]["next"]
+    return -1, tests
+
+
+@jit
+def _obscures(P: Records, Q: Records, rows: Floats) -> bool:
+    """The four tests, from the cheapest. Any one of them shows that P may be painted before Q."""
+    if Q["far"] <= P["near"] or _apart(P["box"], Q["box"]):
+        return False  # 1. their extents do not overlap
+    p, q, tolerance = _rows_of(P, rows), _rows_of(Q, rows), P["tolerance"] + Q["tolerance"]
+    if reach(p, Q["plane"])[0] >= -tolerance:
+        return False  # 2. P is wholly behind Q's plane
+    if reach(q, P["plane"])[1] <= tolerance:
+        return False  # 3. Q is wholly in front of P's plane
+    # 4. their pictures do not overlap, or only where P is behind. (With no overlap, the least height is infinite.)
+    return reach(clip(p, _walls(q, Q["winding"])), Q["plane"])[0] < -tolerance
+
+
+@jit
+def _break_cycle(start: int, slots: Records, polygons: Records, rows: Floats, moved: Ints, n: Records) -> bool:
+    """Cut one polygon of the cycle moved[start:] with the plane of another, trying neighbours first.
+
+    If none crossed another's plane, those planes would put them in order, and there could be no cycle.
+    """
+    size = n["moved"] - start
+    for apart in range(1, size // 2 + 1):
+        for i in range(size - 1, -1, -1):
+            for place, other in ((i, (i + apart) % size), ((i + apart) % size, i)):
+                P, Q = polygons[moved[start + place]], polygons[moved[start + other]]
+                least, most = reach(_rows_of(P, rows), Q["plane"])
+                if min(-least, most) > P["tolerance"] + Q["tolerance"] and n["rows"] + P["count"] + 4 <= len(rows):
+                    _replace_by_parts(moved[start + place], Q["plane"], slots, polygons, rows, n)
+                    for undone in range(start + place, n["moved"]):
+                        polygons[moved[undone]]["moved"] = 0
+                    n["moved"] = start + place
+                    return True
+    return False
+
+
+@jit
+def _replace_by_parts(p: int, plane: Floats, slots: Records, polygons: Records, rows: Floats, n: Records) -> None:
+    _remove(p, slots, polygons)
+    for count in split(_rows_of(polygons[p], rows), plane, rows[n["rows"] :]):
+        polygons[n["polygons"]] = polygons[p]
+        _insert(n["polygons"], count, slots, polygons, rows, n)
+        n["polygons"] += 1
+    n["splits"] += 1
+
+
+@jit
+def _enter(triangles: Floats, frame: Floats, slots: Records, polygons: Records, rows: Floats, n: Records) -> None:
+    """Put each triangle in its slot, without what lies outside the picture."""
+    for i in range(len(slots)):
+        polygon = clip(triangles[3 * i : 3 * i + 3], frame)
+        slots[i]["head"], polygons[i]["slot"] = -1, i
+        if len(polygon):
+            for j in range(len(polygon)):
+                for column in range(9):
+                    rows[n["rows"] + j, column] = polygon[j, column]
+            _insert(i, len(polygon), slots, polygons, rows, n)
+            for side in range(4):
+                slots[i]["box"][side] = polygons[i]["box"][side]
+    n["polygons"] = len(slots)
+
+
+@jit
+def _insert(p: int, count: int, slots: Records, polygons: Records, rows: Floats, n: Records) -> None:
+    """Make the next `count` rows polygon p, and put it in its slot."""
+    P = polygons[p]
+    P["first"], P["count"], P["moved"] = n["rows"], count, 0
+    n["rows"] += count
+    corners, box = _rows_of(P, rows), P["box"]
+    box[0], box[1], P["near"] = corners[:, 0].min(), corners[:, 1].min(), corners[:, 2].min()
+    box[2], box[3], P["far"] = corners[:, 0].max(), corners[:, 1].max(), corners[:, 2].max()
+    P["next"], slots[P["slot"]]["head"] = slots[P["slot"]]["head"], p
+
+
+@jit
+def _remove(p: int, slots: Records, polygons: Records) -> None:
+    slot = slots[polygons[p]["slot"]]
+    if slot["head"] == p:
+        slot["head"] = polygons[p]["next"]
+        return
+    before = slot["head"]
+    while polygons[before]["next"] != p:
+        before = polygons[before]["next"]
+    polygons[before]["next"] = polygons[p]["next"]
+
+
+@jit
+def _move_to_head(p: int, polygons: Records, moved: Ints, n: Records) -> None:
+    moved[n["moved"]] = p
+    n["moved"] += 1
+    polygons[p]["moved"] = n["moved"]
+
+
+@jit
+def _rows_of(P: Records, rows: Floats) -> Floats:
+    return rows[P["first"] : P["first"] + P["count"]]
+
+
+@jit
+def _apart(a: Floats, b: Floats) -> bool:
+    return a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1]
+
+
+@jit
+def _walls(polygon: Floats, winding: float) -> Floats:
+    """The planes through the eye and each side, facing inward, and moved in by a hair."""
+    walls = np.zeros((len(polygon), 4))
+    for i in range(len(polygon)):
+        dx, dy = winding * (polygon[i, 6] - polygon[i, 3]), winding * (polygon[i, 7] - polygon[i, 4])
+        walls[i, 0], walls[i, 1] = -dy, dx
+        walls[i, 3] = dy * polygon[i, 0] - dx * polygon[i, 1] - TOUCHING * math.hypot(dx, dy)
+    return walls

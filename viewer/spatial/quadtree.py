@@ -1,0 +1,29 @@
+"""The order in which Warnock's method reaches the pixels, and how many areas it made of them."""
+
+import numpy as np
+
+from viewer.core.arrays import Ints
+from viewer.scene.shot import Shot
+
+
+def top_level(size: tuple[int, int]) -> int:
+    """The first area is the square of 2 ** level pixels that holds the whole picture."""
+    return (max(size) - 1).bit_length()
+
+
+def morton(x: Ints, y: Ints) -> Ints:
+    """A pixel's place in a depth-first walk over quarters: top left, top right, bottom left, bottom right."""
+    return sum((x >> bit & 1) << 2 * bit for bit in range(15)) + sum((y >> bit & 1) << 2 * bit + 1 for bit in range(15))  # type: ignore[return-value]
+
+
+def stop_at(shot: Shot) -> int:
+    """The place of the first pixel that `progress` does not reach."""
+    done, (width, height) = shot.done(shot.view.pixel_count), shot.view.size
+    if done == shot.view.pixel_count:
+        return 1 << 30
+    return int(np.partition(morton(np.arange(width), np.arange(height)[:, None]).ravel(), done)[done])
+
+
+def count_areas(levels: Ints) -> int:
+    """From the level of the area that filled each pixel: each area is counted at its top left one."""
+    return sum(int((levels[:: 1 << level, :: 1 << level] == level).sum()) for level in range(levels.max() + 1))
