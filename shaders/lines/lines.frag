@@ -18,9 +18,10 @@ float behind_the_surface(vec3 point) {
     int face = texelFetch(u_faces, ivec2(gl_FragCoord.xy), 0).r - 1;
     if (face < 0) return 0.0;
     ivec4 vertices = triangle(face);
-    vec3 a = position_of(vertices.x);
-    vec3 normal = unit(cross(position_of(vertices.y) - a, position_of(vertices.z) - a));
-    return dot(normal, a - point) * sign(dot(normal, toward_eye(a)));
+    vec3 a = position_of(vertices.x), ab = position_of(vertices.y) - a, ac = position_of(vertices.z) - a;
+    vec3 normal = unit(cross(ab, ac));
+    float side = sign(dot(normal, u_eye.xyz - a * u_eye.w));
+    return side * dot(normal, a - point) - THICKNESS * (length(ab) + length(ac));
 }
 
 // The share of a pixel that is in a dash. A segment starts in the middle of one.

@@ -239,6 +239,32 @@ def test_a_slow_pane_shows_progress_and_a_change_cancels_it(open_window):
     assert [stats["samples"] for stats in window.state["stats"]] == [1, 1]
 
 
+def test_a_method_its_working_and_its_progress_are_chosen_in_the_window(open_window):
+    window = open_window("piercing", "--pane", "visibility=zbuffer")
+    window.keys("l", "w")
+    window.click("##visibility", "warnock")
+    window.type_into("##progress", 0.5)
+    picture, options = window.pane(), {"visibility": "warnock", "working": True, "progress": 0.5, "samples": 1}
+    assert same(picture, expected(viewer.load("piercing"), picture, **options))
+
+
+def test_typed_values_are_applied_or_refused_and_closing_loses_nothing(open_window):
+    window = open_window("torus", "--target", "0,0,0")
+    window.type_into("##intensity", "nan")
+    window.type_into("##ks", 0.125)
+    window.click("Camera")
+    window.move(150, 620)
+    window.xdotool("click", "--repeat", 9, 5)
+    window.rest()
+    for typed in ("0,0,0", "0,0,9"):
+        window.click("##eye")
+        window.xdotool("key", "ctrl+a", "type", typed)
+        window.keys("Return") if typed == "0,0,0" else window.click("caption 0")
+    assert "same point" in window.state["notice"]
+    scene = viewer.load(window.close().split("unsaved changes are in ")[1].strip())
+    assert (scene.camera.eye, scene.materials["jade"].ks, scene.lights[0].intensity) == ((0, 0, 9), 0.125, 0.8)
+
+
 def test_at_rest_the_window_draws_no_frames(open_window):
     window = open_window()
     time.sleep(1)

@@ -14,7 +14,9 @@ from viewer.lab.check import cross_check
 from viewer.lab.matrix import built_in_cases
 from viewer.scene.catalogue import methods_of
 
-SHADINGS, MODELS = ([method.name for method in methods_of(option)] for option in ("shading", "model"))
+SHADINGS, MODELS, VISIBILITIES, STYLES = (
+    [method.name for method in methods_of(option)] for option in ("shading", "model", "visibility", "style")
+)
 
 
 @pytest.mark.parametrize("level", LEVELS)
@@ -46,7 +48,7 @@ def test_real_models_pass_with_every_shading_and_model(engine, request, name):
             assert len(verdict.face_excused) + len(verdict.color_excused) < 0.005 * verdict.covered
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(60))
 def test_random_scenes_cameras_and_options_pass(engine, seed):
     random = np.random.default_rng(seed)
     options = {
@@ -55,13 +57,16 @@ def test_random_scenes_cameras_and_options_pass(engine, seed):
         "projection": random.choice(["perspective", "orthographic"]),
         "shading": random.choice(SHADINGS),
         "model": random.choice(MODELS[:2]),
-        "style": random.choice(["solid", "edges"]),
+        "style": random.choice(["solid"] * 5 + STYLES),
         "samples": random.choice([1, 1, 3]),
+        "visibility": VISIBILITIES[seed % len(VISIBILITIES)],
+        "kt": random.choice([0, 0.5]),
+        "progress": random.choice([1, 1, 0.7]),
         "two_sided": random.random() < 0.7,
         "ns": random.choice([0, 1, 40, 2000]),
         "lights": [{"position": random.normal(size=3) * 2, "attenuation": (0, 0.5, 0.5)} for _ in range(3)],
     }
-    scene = soup(piercing_triangles(60, seed)) if seed % 2 else viewer.load("teapot")
+    scene = soup(piercing_triangles(60, seed)) if seed % 3 else viewer.load("teapot")
     verdict = cross_check(engine, shot_of(scene, size=(161, 120), **options))
     assert verdict.passed, verdict.summary()
 
@@ -95,17 +100,73 @@ FAULTS = {
 }
 
 
+METHOD_FAULTS = {
+    "reversed sort": ("visibility/abuffer_sort.comp", "key_a < key_b", "key_a > key_b", "glass"),
+    "a lost layer": ("visibility/abuffer_compose.comp", "walk.through > 0.0", "layers != 3", "glass --samples 3"),
+    "reversed painting": (
+        "visibility/painter.vert",
+        "= gl_VertexID / 6",
+        "= 3 - gl_VertexID / 6",
+        "cycle --visibility painter",
+    ),
+    "uncut spans": (
+        "visibility/scanline.comp",
+        "abs(gap) < closing",
+        "1e9 < closing",
+        "piercing --visibility scanline",
+    ),
+    "hasty areas": ("visibility/warnock.comp", "u_level == 0 ||", "u_level < 3 ||", "piercing --visibility warnock"),
+    "first hit": ("visibility/octree.frag", "along > nearest", "face >= 0", "piercing --visibility octree"),
+    "any hit": ("visibility/traversal.glsl", "along < nearest", "along < NO_HIT", "piercing --visibility raycast"),
+    "thick lines": ("lines/lines.frag", "+ 0.5 - away", "+ 0.55 - away", "piercing --style hidden-line"),
+}
+
+
+@pytest.fixture
+def plant(engine, tmp_path, monkeypatch):
+    needs_mesa(engine)
+
+    def plant(name, right, wrong):
+        shaders = shutil.copytree(resources.SHADERS, tmp_path / "shaders")
+        source = (shaders / name).read_text()
+        assert right in source
+        (shaders / name).write_text(source.replace(right, wrong))
+        monkeypatch.setattr(resources, "SHADERS", shaders)
+
+    return plant
+
+
+@pytest.mark.parametrize("fault", METHOD_FAULTS)
+def test_a_fault_in_a_visibility_method_fails_the_check(plant, fault):
+    *change, words = METHOD_FAULTS[fault]
+    plant(*change)
+    assert main(["check", *words.split(), "--size", "160x120"]) == 1
+
+
+def test_many_samples_on_a_fine_mesh_do_not_excuse_a_fault(plant):
+    plant(*FAULTS["N.H for V.R"][:3])
+    assert main(["check", "sphere", "--resolution", "48", "--size", "24x18", "--samples", "64"]) == 1
+
+
+@pytest.mark.parametrize(
+    ("objects", "options"),
+    [
+        ("shape = 'sphere'\ntranslate = [5e6, 0, 0]", {"eye": (1, 2, 4), "target": (0, 0, 0)}),
+        ("shape = 'box'\ntranslate = [0.5, 0.3, 0.2]", {"eye": (0, 0, 1)}),
+    ],
+    ids=["a-far-off-second-object", "the-eye-in-a-plane"],
+)
+def test_scenes_that_strain_float32_pass(engine, scene_file, objects, options):
+    scene = scene_file(f"[[objects]]\n{objects}\n[[objects]]\nshape = 'box'")
+    verdict = cross_check(engine, shot_of(scene, size=(160, 120), **options))
+    assert verdict.passed and len(verdict.face_excused) < 0.02 * verdict.covered
+
+
 @pytest.mark.parametrize("samples", ["1", "4"])
 @pytest.mark.parametrize("fault", FAULTS)
-def test_a_planted_fault_fails_the_check(engine, fault, samples, tmp_path, monkeypatch, capsys):
-    needs_mesa(engine)
-    name, right, wrong, symptom = FAULTS[fault]
-    shaders = shutil.copytree(resources.SHADERS, tmp_path / "shaders")
-    source = (shaders / name).read_text()
-    assert right in source
-    (shaders / name).write_text(source.replace(right, wrong))
-    monkeypatch.setattr(resources, "SHADERS", shaders)
-
+def test_a_planted_fault_fails_the_check(plant, fault, samples, tmp_path, capsys):
+    *change, symptom = FAULTS[fault]
+    plant(*change)
     words = ["teapot", "--size", "320x240", "--resolution", "3", "--eye", "1,2,2.5", "--samples", samples]
     assert main(["check", *words, "--json", "-o", str(tmp_path / "map.png")]) == 1
     assert json.loads(capsys.readouterr().out)["results"][0][symptom] > 0

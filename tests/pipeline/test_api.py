@@ -80,6 +80,7 @@ def test_frames_save_and_show_in_a_notebook(tmp_path):
         ({"color": "red"}, "color must be"),
         ({"gamma": 0}, "gamma must be"),
         ({"eye": (1, 1, 1), "target": (1, 1, 1)}, "same point"),
+        ({"eye": (1e20, 0, 0)}, "Move it closer"),
         ({"buffers": "normals"}, "buffers must be"),
         ({"lights": [{}] * 33}, "limit is 32"),
         ({"lights": [{"colour": 1}]}, "light 1: unknown key 'colour'. Did you mean 'color'"),
@@ -121,8 +122,19 @@ def test_renderers_live_side_by_side_and_on_other_threads(engine):
         first.render(scene)
 
 
+def test_a_forked_worker_does_not_hang_in_the_driver(engine):
+    needs_linux()
+    code = """
+import multiprocessing, viewer
+def backend(_): return viewer.render(viewer.load("sphere"), size=(8, 8)).stats["backend"]
+print(backend(0), multiprocessing.get_context("fork").Pool(1).map_async(backend, [1]).get(100)[0])
+"""
+    result = python("-c", code)
+    assert result.stdout.split() == ["gpu", "cpu"] and "spawn" in result.stderr
+
+
 def test_a_headless_render_imports_no_gui_and_no_numba(engine):
-    code = "import sys, viewer; viewer.render(viewer.load('teapot'), size=(8, 8)); print(*sys.modules)"
+    code = "import sys, viewer; viewer.render(viewer.load('teapot'), size=(8, 8), kt=0.5); print(*sys.modules)"
     modules = set(python("-c", code).stdout.split())
     assert "moderngl" in modules and not modules & {"numba", "imgui_bundle", "glfw", "trimesh", "rich"}
 

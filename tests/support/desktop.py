@@ -37,7 +37,7 @@ class Window:
     def __init__(self, display, folder, *words, env=None):
         self.display, self._report = display, Path(folder) / "state.json"
         self._report.unlink(missing_ok=True)
-        self._env = os.environ | {"DISPLAY": display} | (env or {})
+        self._env = os.environ | {"DISPLAY": display, "TMPDIR": str(folder)} | (env or {})
         command = [sys.executable, Path(__file__).with_name("spy.py"), self._report, *words]
         self.process = subprocess.Popen(command, env=self._env, cwd=folder, stderr=subprocess.PIPE, text=True)
         self.wait(lambda state: state["stats"])
@@ -52,6 +52,7 @@ class Window:
         finally:
             self.process.kill()
         assert self.process.returncode == 0 and "Traceback" not in errors, errors
+        return errors
 
     @property
     def state(self):

@@ -57,7 +57,7 @@ def frame(loop, original=Loop._frame):
 
 for name in "slider_float button invisible_button checkbox begin_combo selectable tree_node_ex color_edit3".split():  # noqa: SIM905
     watch(name)
-for name in ("begin_menu", "menu_item"):
+for name in ("begin_menu", "menu_item", "input_text"):
     watch(name)
 Loop._frame = frame
 sys.exit(main(["view", *sys.argv[2:]]))

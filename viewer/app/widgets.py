@@ -142,8 +142,8 @@ def _widget(option: Option, kind: kinds.Kind, value: Any) -> tuple[bool, Any]:
         case kinds.WordOr():
             return _word_or(option, kind, value)
     # A vector is typed as on the command line, which keeps its float64 digits.
-    entered, typed = imgui.input_text(name, kinds.to_text(value, 9), imgui.InputTextFlags_.enter_returns_true)
-    return entered or imgui.is_item_deactivated_after_edit(), kinds.from_text(typed)
+    _, typed = imgui.input_text(name, kinds.to_text(value, 9))
+    return imgui.is_item_deactivated_after_edit(), kinds.from_text(typed)
 
 
 def _meaning(option: Option) -> str:

@@ -4,13 +4,22 @@ import math
 
 import numpy as np
 
-from viewer.core.arrays import Floats, Ints, dot, unit
+from viewer.core.arrays import Floats, Ints, dot, length, unit
 from viewer.core.jit import jit
 from viewer.core.monitor import SILENT, Monitor
 from viewer.cpu.scan import first_pixel
 from viewer.scene.shot import Shot
 from viewer.spatial.facets import faces_back
-from viewer.spatial.segments import DASH, FAR_STRENGTH, GAP, HIDDEN_STRENGTH, hidden_lines, in_view, segments_of
+from viewer.spatial.segments import (
+    DASH,
+    FAR_STRENGTH,
+    GAP,
+    HIDDEN_STRENGTH,
+    THICKNESS,
+    hidden_lines,
+    in_view,
+    segments_of,
+)
 
 SEGMENTS_AT_ONCE = 50_000
 SHOWN, REMOVED, DASHED = range(3)
@@ -35,7 +44,7 @@ def _planes(shot: Shot) -> Floats:
     corners = shot.geometry.corners()
     a, b, c = corners.swapaxes(0, 1)
     away = unit(np.cross(b - a, c - a)) * np.where(faces_back(corners, shot.view), 1, -1)[:, None]
-    return np.hstack([away, -dot(away, a - shot.view.eye)])
+    return np.hstack([away, -dot(away, a - shot.view.eye) - THICKNESS * (length(b - a) + length(c - a))])
 
 
 @jit
@@ -48,14 +57,14 @@ def _draw(
         a, b = screen[i, 0], screen[i, 1]
         x0, y0 = a[0] / a[2], a[1] / a[2]
         dx, dy = b[0] / b[2] - x0, b[1] / b[2] - y0
-        length = math.hypot(dx, dy)
+        span = math.hypot(dx, dy)
         for y in range(
             first_pixel(y0 + min(dy, 0) - radius, len(cover)), first_pixel(y0 + max(dy, 0) + radius, len(cover))
         ):
             left, right = _beside_row(dx, dy, y + 0.5 - y0, radius)
             for x in range(first_pixel(x0 + left, cover.shape[1]), first_pixel(x0 + right, cover.shape[1])):
                 # The nearest point of the segment, on the screen and then in space. End on, it is the nearer end.
-                s = ((x + 0.5 - x0) * dx + (y + 0.5 - y0) * dy) / length**2 if length > 0.01 else 1.0 * (b[3] < a[3])
+                s = ((x + 0.5 - x0) * dx + (y + 0.5 - y0) * dy) / span**2 if span > 0.01 else 1.0 * (b[3] < a[3])
                 s = min(max(s, 0.0), 1.0)
                 t = s * a[2] / (s * a[2] + (1 - s) * b[2])
                 distance = math.hypot(x + 0.5 - x0 - s * dx, y + 0.5 - y0 - s * dy)
@@ -66,7 +75,7 @@ def _draw(
                     for axis in range(3):
                         behind += plane[axis] * (ends[i, 0, axis] + t * (ends[i, 1, axis] - ends[i, 0, axis]))
                     if behind > (1.5 * distance + 0.05) * (a[2] + t * (b[2] - a[2])) / focal:
-                        ink *= HIDDEN_STRENGTH * _dash(s * length, unit_length) if hidden == DASHED else 0.0
+                        ink *= HIDDEN_STRENGTH * _dash(s * span, unit_length) if hidden == DASHED else 0.0
                 cover[y, x] = max(cover[y, x], ink)
 
 

@@ -6,7 +6,17 @@ import numpy as np
 from viewer.gpu.canvas import Canvas
 from viewer.gpu.resources import Owner
 from viewer.gpu.uniforms import to_scene_space
-from viewer.spatial.segments import DASH, FAR_STRENGTH, GAP, HIDDEN_STRENGTH, hidden_lines, segments_of
+from viewer.spatial.segments import (
+    DASH,
+    FAR_STRENGTH,
+    GAP,
+    HIDDEN_STRENGTH,
+    THICKNESS,
+    Segments,
+    hidden_lines,
+    in_view,
+    segments_of,
+)
 
 SEGMENTS_AT_ONCE = 100_000
 
@@ -14,7 +24,10 @@ SEGMENTS_AT_ONCE = 100_000
 def draw_lines(canvas: Canvas) -> None:
     """From `targets.faces` to `targets.light`."""
     shot, targets, segments = canvas.shot, canvas.targets, segments_of(canvas.shot)
-    defines = {"DASH": DASH, "GAP": GAP, "HIDDEN_STRENGTH": HIDDEN_STRENGTH}
+    if shot.geometry.bounds.radius > shot.view.float32_reach / 4:
+        # In a close-up, a long line's ends are too far off for float32 to place the part that is in view.
+        segments = Segments(in_view(segments.ends, shot.view, shot.settings.line_width / 2 + 1))
+    defines = {"DASH": DASH, "GAP": GAP, "HIDDEN_STRENGTH": HIDDEN_STRENGTH, "THICKNESS": THICKNESS}
     defines |= {"HIDES": hidden_lines(shot) != "shown", "DASHES": hidden_lines(shot) == "dashed"}
     canvas.use(targets.scalar, blend="most")
     program = canvas.program("lines/lines.vert", "lines/lines.geom", "lines/lines.frag", defines=defines)

@@ -69,7 +69,7 @@ def _candidates(shot: Shot, pixels: Ints, step: float) -> tuple[Any, Ints, Bools
     # How far float32 may move each triangle, in scene units.
     drift = ROUNDING * (length(corners - geometry.origin).max(axis=1)[:, 0] + length(view.target - geometry.origin))
     # An orthographic near plane cuts through the picture, and the depth at which it does so is as uncertain as any.
-    near_doubt = 0.0 if view.perspective else 2 * view.bias[1]
+    near_doubt = 0.0 if view.perspective or method == "backface" else 2 * view.bias[1]
     both_sides = tuple(replace(material, two_sided=True) for material in shot.materials)
     count = shot.done(len(corners)) if method in ("zbuffer", "abuffer", "backface") else None
     facets = project(replace(shot, materials=both_sides, view=replace(view, near=view.near - near_doubt)), count)

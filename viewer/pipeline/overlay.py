@@ -1,5 +1,8 @@
 """Annotations over a finished picture: tints, marks, lines in space, and a legend."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
@@ -29,12 +32,26 @@ class Overlay:
         self.paint(where, heat(0.2 + 0.8 * values), strength)
 
     def lines(self, ends: Floats, color: Color, strength: float = 1.0) -> None:
-        """(k, 2, 3) segments in world space, drawn twice as large and then reduced, to smooth them."""
-        screen, (width, height) = self._view.project(in_view(ends, self._view, 1)), self._view.size
-        mask = Image.new("L", (2 * width, 2 * height))
-        draw = ImageDraw.Draw(mask)
-        for line in (2 * screen[..., :2] / screen[..., 2:3]).reshape(-1, 4).tolist():
-            draw.line(line, 255, 2)
+        """(k, 2, 3) segments in world space."""
+        with self._stencil(color, strength) as draw:
+            for line in self._doubled(in_view(ends, self._view, 1)).reshape(-1, 4).tolist():
+                draw.line(line, 255, 2)
+
+    def sheet(self, ring: Floats, color: Color, strength: float) -> None:
+        """A polygon in world space that is wholly in view, as tinted glass with a rim."""
+        with self._stencil(color, strength / 5) as draw:
+            draw.polygon(self._doubled(ring).ravel().tolist(), 255)
+        self.lines(np.stack([ring, np.roll(ring, -1, axis=0)], axis=1), color, strength)
+
+    def _doubled(self, points: Floats) -> Floats:
+        screen = self._view.project(points)
+        return 2 * screen[..., :2] / screen[..., 2:3]
+
+    @contextmanager
+    def _stencil(self, color: Color, strength: float) -> Iterator[ImageDraw.ImageDraw]:
+        """What is drawn in it, at twice the size so that it comes out smooth, is painted."""
+        mask = Image.new("L", (2 * self._view.size[0], 2 * self._view.size[1]))
+        yield ImageDraw.Draw(mask)
         cover = np.asarray(mask.reduce(2))
         self.paint(cover > 0, color, cover[cover > 0] / 255 * strength)
 

@@ -18,8 +18,6 @@ from viewer.scene.options import Camera, Detail, Material, Placement, Settings, 
 from viewer.scene.shot import Shot, in_world_space
 from viewer.scene.view import View, look
 
-PRECISE_PIXELS = 2**16  # so far from the origin, float32 still resolves 1/256 of a pixel
-
 
 def apply_options(scene: Scene, options: Options) -> Scene:
     """The scene as it would be if its file held these options."""
@@ -84,7 +82,7 @@ class Preparer:
 
 def _anchored(geometry: Geometry, view: View) -> Geometry:
     """In a close-up far from the origin, float32 is coarser than a pixel. A copy then counts from near the target."""
-    reach = PRECISE_PIXELS * view.pixel_size(view.distance)
+    reach = view.float32_reach
     if np.abs(view.target - geometry.origin).max() <= reach:
         return geometry
     step = 8.0 ** math.floor(math.log(reach, 8))  # coarse, so that moving the camera seldom means a new upload

@@ -11,8 +11,9 @@ from viewer.pipeline.overlay import Overlay
 from viewer.scene.shot import Picture, Shot
 from viewer.spatial.facets import faces_back
 
-WHITE, YELLOW, CYAN, RED = (255, 255, 255), (255, 214, 90), (90, 210, 255), (255, 80, 70)
-MOST_CELLS = 600  # of an octree, to outline
+WHITE, YELLOW, CYAN = (255, 255, 255), (255, 214, 90), (90, 210, 255)
+RED, GREEN = (255, 80, 70), (120, 240, 150)
+MOST_CELLS = 200  # of an octree, to outline
 
 
 def with_working(shot: Shot, picture: Picture) -> Bytes:
@@ -52,6 +53,11 @@ def _culled(overlay: Overlay, shot: Shot, picture: Picture) -> None:
 
 
 def _painting_order(overlay: Overlay, shot: Shot, picture: Picture) -> None:
+    _pieces(overlay, picture)
+    overlay.legend("cyan: splits;  painted", ("first", "last"))
+
+
+def _pieces(overlay: Overlay, picture: Picture) -> None:
     """Each pixel shows how late its piece was painted. Two pieces of one triangle meet at a split."""
     assert picture.face is not None
     piece = _marks(picture)
@@ -60,30 +66,30 @@ def _painting_order(overlay: Overlay, shot: Shot, picture: Picture) -> None:
         (np.roll(piece, 1, axis) != piece) & (np.roll(picture.face, 1, axis) == picture.face) for axis in (1, 0)
     )
     overlay.paint(across | down, CYAN)
-    overlay.legend("cyan: splits;  painted", ("first", "last"))
 
 
 def _bsp_planes(overlay: Overlay, shot: Shot, picture: Picture) -> None:
-    from viewer.spatial.bsp import tree_of
+    """The root's plane, and then its children's, each within its own cell of the scene's box."""
+    from viewer.spatial.bsp import frustum_of, tree_of
     from viewer.spatial.convex import clip
 
-    geometry, bounds = shot.geometry, shot.geometry.bounds
-    nodes, room = tree_of(geometry, SILENT).nodes, 0.05 * bounds.radius
-    walls = np.vstack(
-        [np.c_[np.eye(3), room + geometry.origin - bounds.low], np.c_[-np.eye(3), room + bounds.high - geometry.origin]]
+    _pieces(overlay, picture)
+    origin, bounds, nodes = shot.geometry.origin, shot.geometry.bounds, tree_of(shot.geometry, SILENT).nodes
+    low, high = bounds.low - origin - 0.05 * bounds.radius, bounds.high - origin + 0.05 * bounds.radius
+    cells = [(0, np.vstack([np.c_[np.eye(3), -low], np.c_[-np.eye(3), high], frustum_of(shot)[0]]))] * min(
+        len(nodes), 1
     )
-    _painting_order(overlay, shot, picture)
-    cells = [(0, walls)] if len(nodes) else []
-    for strength in (1.0, 0.55):  # the root's plane, and then its children's, each within its own cell
-        for node, around in cells:
-            ring = clip(_square_in(nodes[node]["plane"], 8 * bounds.radius), around)[:, :3] + geometry.origin
-            overlay.lines(np.stack([ring, np.roll(ring, -1, axis=0)], axis=1), WHITE, strength)
+    for strength in (1.0, 0.6):
+        for node, walls in cells:
+            if len(ring := clip(_square_in(nodes[node]["plane"], 8 * bounds.radius), walls)):
+                overlay.sheet(ring[:, :3] + origin, GREEN, strength)
         cells = [
-            (child, np.vstack([around, sign * nodes[node]["plane"]]))
-            for node, around in cells
+            (child, np.vstack([walls, sign * nodes[node]["plane"]]))
+            for node, walls in cells
             for child, sign in zip(nodes[node]["children"], (1, -1), strict=True)
             if child
         ]
+    overlay.legend("green: planes;  cyan: splits;  painted", ("first", "last"))
 
 
 def _square_in(plane: Floats, half_side: float) -> Floats:
@@ -128,7 +134,8 @@ def _cells(overlay: Overlay, shot: Shot, picture: Picture) -> None:
     cells = tree.cells[at_depth[depth]]
     edges = np.array([(a, b) for a, b in product(OCTANTS, repeat=2) if (b - a).sum() == 1 and (b >= a).all()])
     ends = (cells[:, None, None, :3] + edges) * (tree.side * 0.5 ** cells[:, 3])[:, None, None, None]
-    overlay.lines(ends.reshape(-1, 2, 3) + tree.low + shot.geometry.origin, CYAN, 0.45)
+    overlay.paint(np.asarray(picture.face) >= 0, (0, 0, 0), 0.3)
+    overlay.lines(ends.reshape(-1, 2, 3) + tree.low + shot.geometry.origin, CYAN, 0.6)
     overlay.legend(f"{len(tree.children):,} nodes; occupied cells to level {depth} of {level.max()}")
 
 

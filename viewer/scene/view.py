@@ -41,6 +41,11 @@ class View:
         return float(length(self.target - self.eye)[0])
 
     @property
+    def float32_reach(self) -> float:
+        """How large a coordinate may be for float32 still to resolve 1/256 of a pixel at the target."""
+        return 2**16 * self.pixel_size(self.distance)
+
+    @property
     def pixel_count(self) -> int:
         return self.size[0] * self.size[1]
 

@@ -52,11 +52,15 @@ def pieces(shot: Shot, monitor: Monitor) -> Pieces:
     order = tree.polygons[_back_to_front(tree.nodes, tree.polygons, eye, back)]
     order = order[(shot.two_sided | ~back)[order["face"]]]
 
-    projection = view.projection
-    projection[:, 3] += projection[:, :3] @ (geometry.origin - view.eye)
-    frustum = np.vstack([projection[3] - (0, 0, 0, view.near), borders(view.size) @ projection[:3]])
-    counters = {"nodes": len(tree.nodes), "splits": tree.splits}
-    return outline(tree.rows, order["first"], order["count"], order["face"], frustum, projection[:3], **counters)
+    counters: dict[str, int | str] = {"nodes": len(tree.nodes), "splits": tree.splits}
+    return outline(tree.rows, order["first"], order["count"], order["face"], *frustum_of(shot), counters)
+
+
+def frustum_of(shot: Shot) -> tuple[Floats, Floats]:
+    """In the tree's coordinates: the five planes around what is in view, and the projection to (X, Y, W)."""
+    view, projection = shot.view, shot.view.projection
+    projection[:, 3] += projection[:, :3] @ (shot.geometry.origin - view.eye)
+    return np.vstack([projection[3] - (0, 0, 0, view.near), borders(view.size) @ projection[:3]]), projection[:3]
 
 
 @jit

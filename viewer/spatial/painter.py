@@ -15,7 +15,7 @@ from viewer.scene.shot import Shot
 from viewer.spatial import convex
 from viewer.spatial.convex import clip, reach, split
 from viewer.spatial.facets import project
-from viewer.spatial.pieces import Pieces, borders, outline
+from viewer.spatial.pieces import SHORTEST, Pieces, borders, outline
 
 TOUCHING = 1e-7  # pixels; polygons that overlap by less only touch
 TESTS_AT_ONCE = 20_000_000
@@ -67,8 +67,8 @@ def pieces(shot: Shot, monitor: Monitor) -> Pieces:
 
     painted = polygons[order[: counts["painted"][0]]]
     face, flat = facets.face[painted["slot"]], np.eye(4)[[0, 1, 3]]
-    counters = {name: int(counts[name][0]) for name in ("swaps", "splits")}
-    return outline(rows, painted["first"], painted["count"], face, np.zeros((0, 4)), flat, **counters)
+    counters: dict[str, int | str] = {name: int(counts[name][0]) for name in ("swaps", "splits")}
+    return outline(rows, painted["first"], painted["count"], face, np.zeros((0, 4)), flat, counters)
 
 
 def _crosses_border(corners: Floats, size: tuple[int, int]) -> Any:
@@ -236,6 +236,9 @@ def _walls(polygon: Floats, winding: float) -> Floats:
     walls = np.zeros((len(polygon), 4))
     for i in range(len(polygon)):
         dx, dy = winding * (polygon[i, 6] - polygon[i, 3]), winding * (polygon[i, 7] - polygon[i, 4])
+        if math.hypot(dx, dy) <= SHORTEST:
+            walls[i, 3] = 1
+            continue
         walls[i, 0], walls[i, 1] = -dy, dx
         walls[i, 3] = dy * polygon[i, 0] - dx * polygon[i, 1] - TOUCHING * math.hypot(dx, dy)
     return walls

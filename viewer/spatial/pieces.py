@@ -16,6 +16,7 @@ from viewer.spatial.convex import clip
 from viewer.spatial.facets import Facets
 
 MARGIN = 1.0  # pixels kept beyond the picture's border, for samples that are off centre
+SHORTEST = 1e-7  # pixels. A cut that only grazes a corner is shorter, and its direction is nothing but rounding.
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,13 @@ def borders(size: tuple[int, int]) -> Floats:
 
 
 def outline(
-    rows: Floats, first: Ints, count: Ints, face: Ints, frustum: Floats, projection: Floats, **counters: int
+    rows: Floats,
+    first: Ints,
+    count: Ints,
+    face: Ints,
+    frustum: Floats,
+    projection: Floats,
+    counters: dict[str, int | str],
 ) -> Pieces:
     """Clip polygons (see convex.py) to some planes, and project them by a (3, 4) matrix to (X, Y, W)."""
     sizes, sides, done = np.zeros(len(face), np.int64), np.empty((count.sum() + 16, 5)), 0
@@ -58,7 +65,7 @@ def outline(
     while (done := _outline(rows, first, count, frustum, projection, done, sizes, sides)) < len(face):
         sides = with_room(sides, len(sides) + 1)
     sides = sides[: sizes.sum()]
-    return Pieces(face[sizes > 0], sizes[sizes > 0], sides[:, :2], sides[:, 2:], dict(counters))
+    return Pieces(face[sizes > 0], sizes[sizes > 0], sides[:, :2], sides[:, 2:], counters)
 
 
 @jit
@@ -95,8 +102,8 @@ def _line(p: Floats, q: Floats, projection: Floats, sign: float) -> tuple[float,
     x, y, w = _apply(projection, p[0], p[1], p[2], 1.0)
     dx, dy, dw = _apply(projection, q[0] - p[0], q[1] - p[1], q[2] - p[2], 0.0)
     a, b, c = y * dw - w * dy, w * dx - x * dw, x * dy - y * dx
-    if a == 0 and b == 0:
-        return 0.0, 0.0, 1.0  # at infinity, so it bounds nothing
+    if math.hypot(a, b) <= SHORTEST * abs(w * (w + dw)):
+        return 0.0, 0.0, 1.0  # it bounds nothing
     scale = math.copysign(1 / math.hypot(a, b), sign)
     return a * scale, b * scale, c * scale
 

@@ -11,7 +11,8 @@ from viewer.scene.shot import Shot
 from viewer.scene.view import View
 
 DASH, GAP = 4.0, 3.0  # in line widths, or in pixels if lines are thinner than that
-HIDDEN_STRENGTH = 0.4  # of a dashed line's ink
+HIDDEN_STRENGTH = 0.6  # of a dashed line's ink
+THICKNESS = 1e-6  # of a triangle that hides lines, relative to its sides: more than float32 can misplace it
 FAR_STRENGTH = 0.2  # a depth-cued line's strength runs from 1 at the near plane to this at the far one, and is squared
 
 

@@ -1,0 +1,25 @@
+"""The GPU's own tests again, on drivers that can do less."""
+
+from pathlib import Path
+
+import pytest
+
+from tests.support.machine import LEVELS, needs_mesa, python, shadebench
+
+
+@pytest.mark.parametrize("level", ["3.3", "4.1"])
+def test_the_gpu_tests_pass_at_a_lower_opengl_level(engine, level):
+    needs_mesa(engine)
+    words = ["-m", "pytest", "-q", "-p", "no:cacheprovider", "tests/pipeline", "tests/gpu/test_glsl.py"]
+    result = python(*words, "-k", "gpu or loop_limit or shader", env=LEVELS[level], cwd=Path(__file__).parent.parent)
+    assert result.returncode == 0, result.stdout[-3000:]
+
+
+@pytest.mark.parametrize(
+    "options",
+    ["--shading gouraud", "--style edges", "--kt 0.5", "--visibility raycast", "--visibility bsp", "--style dashed"],
+)
+def test_a_second_driver_agrees(engine, options):
+    needs_mesa(engine)
+    result = shadebench("check", "piercing", "--size", "48x36", *options.split(), env={"GALLIUM_DRIVER": "softpipe"})
+    assert result.returncode == 0 and "softpipe" in result.stdout, result.stdout + result.stderr

@@ -1,0 +1,70 @@
+"""Times every visibility method on a knot of three sizes, and writes the tables in docs/performance.md.
+
+Each figure comes from a process of its own, so that its memory is its own. Name models after the script to time those
+instead, and only print the tables. It needs Linux or macOS.
+"""
+
+import json
+import resource
+import statistics
+import subprocess
+import sys
+import time
+
+import numpy as np
+from tables import DOCS, fill, markdown
+
+import viewer
+from viewer.scene.catalogue import methods_of
+
+SIZE, FRAMES = (640, 480), 5
+KNOTS = {"1k": (63, 8), "10k": (250, 20), "100k": (1000, 50)}  # rings, and points on each
+METHODS = [method.name for method in methods_of("visibility") if method.name != "auto"]
+
+
+def knot(rings: int, points: int) -> viewer.Scene:
+    """A tube along a trefoil, of 2 x rings x points triangles."""
+    t = np.linspace(0, 2 * np.pi, rings, endpoint=False)
+    spine = np.stack([(2 + np.cos(3 * t)) * np.cos(2 * t), (2 + np.cos(3 * t)) * np.sin(2 * t), np.sin(3 * t)], axis=1)
+    tangent = np.roll(spine, -1, axis=0) - np.roll(spine, 1, axis=0)
+    across = np.cross(tangent, (0, 0, 1))
+    frame = np.stack([across, np.cross(tangent, across)], axis=1)
+    angle = np.linspace(0, 2 * np.pi, points, endpoint=False)
+    circle = 0.45 * np.stack([np.cos(angle), np.sin(angle)], axis=1)
+    vertices = spine[:, None] + circle @ (frame / np.linalg.norm(frame, axis=2, keepdims=True))
+    index = np.arange(rings * points).reshape(rings, points)
+    quads = np.stack([np.roll(index, shift, axis=(0, 1)) for shift in ((0, 0), (0, -1), (-1, -1), (-1, 0))], axis=2)
+    return viewer.from_arrays(vertices.reshape(-1, 3), quads.reshape(-1, 4))
+
+
+def measure(model: str, method: str, backend: str) -> list[float]:
+    """Seconds for the first frame, seconds for a later one, and the peak of memory in MB."""
+    scene, times = knot(*KNOTS[model]) if model in KNOTS else viewer.load(model), []
+    with viewer.Renderer(backend) as renderer:
+        renderer.render(viewer.load("piercing"), visibility=method, size=(8, 8))  # compiles the code
+        for frame in range(FRAMES + 1):
+            started = time.perf_counter()
+            renderer.render(scene, visibility=method, size=SIZE, fov=40 + frame / 10)
+            times.append(time.perf_counter() - started)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return [times[0], statistics.median(times[1:]), peak]
+
+
+def table(models: list[str], backend: str) -> str:
+    def cell(model: str, method: str) -> str:
+        output = subprocess.check_output([sys.executable, __file__, "--one", model, method, backend])
+        first, later, memory = json.loads(output)
+        return f"{later * 1000:.0f} ms ({first * 1000:.0f}), {memory:.0f} MB"
+
+    return markdown(["method", *models], ([f"`{name}`", *(cell(model, name) for model in models)] for name in METHODS))
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--one"]:
+        print(json.dumps(measure(*sys.argv[2:])))
+        sys.exit()
+    page = DOCS / "performance.md"
+    for name in ("gpu", "cpu"):
+        print(name, result := table(sys.argv[1:] or list(KNOTS), name), sep="\n")
+        if not sys.argv[1:]:
+            page.write_text(fill(page.read_text(encoding="utf-8"), f"visibility_{name}", result), encoding="utf-8")
