@@ -258,7 +258,7 @@ def test_typed_values_are_applied_or_refused_and_closing_loses_nothing(open_wind
     window.rest()
     for typed in ("0,0,0", "0,0,9"):
         window.click("##eye")
-        window.xdotool("key", "ctrl+a", "type", typed)
+        window.xdotool("type", typed)
         window.keys("Return") if typed == "0,0,0" else window.click("caption 0")
     assert "same point" in window.state["notice"]
     scene = viewer.load(window.close().split("unsaved changes are in ")[1].strip())

@@ -142,7 +142,7 @@ def _widget(option: Option, kind: kinds.Kind, value: Any) -> tuple[bool, Any]:
         case kinds.WordOr():
             return _word_or(option, kind, value)
     # A vector is typed as on the command line, which keeps its float64 digits.
-    _, typed = imgui.input_text(name, kinds.to_text(value, 9))
+    _, typed = imgui.input_text(name, kinds.to_text(value, 9), imgui.InputTextFlags_.auto_select_all)
     return imgui.is_item_deactivated_after_edit(), kinds.from_text(typed)
 
 

@@ -10,7 +10,7 @@ from viewer.scene.options import Camera
 DOT = " \N{MIDDLE DOT} "
 _WHERE = {"gpu": "GPU", "cpu": "CPU"}
 _NOT_COUNTERS = ("samples", "triangles_shaded")
-_NOUNS = {"shading": " shading", "model": " model", "up_axis": " up"}
+_NOUNS = {"shading": " shading", "model": " model"}
 
 
 def title(pane: Options, shading: str) -> str:
@@ -45,6 +45,6 @@ def _is_camera(name: str) -> bool:
 def _phrase(name: str, value: Any) -> str:
     if name == "lights":
         return f"{len(value)} light{'s' * (len(value) != 1)}"
-    if isinstance(OPTIONS[name].kind, Choice):
-        return f"{name} = auto" if value == "auto" else method_of(name, value).title + _NOUNS.get(name, "")
+    if isinstance(OPTIONS[name].kind, Choice) and value not in ("auto", "x", "y", "z"):
+        return method_of(name, value).title + _NOUNS.get(name, "")
     return name if value is True else f"{name} = {to_text(value, digits=3)}"
