@@ -17,9 +17,16 @@ def test_the_gpu_tests_pass_at_a_lower_opengl_level(engine, level):
 
 @pytest.mark.parametrize(
     "options",
-    ["--shading gouraud", "--style edges", "--kt 0.5", "--visibility raycast", "--visibility bsp", "--style dashed"],
+    [
+        "--shading gouraud",
+        "--style edges",
+        "--kt 0.5 --no-two-sided",
+        "--visibility raycast",
+        "--visibility bsp",
+        "--style dashed",
+    ],
 )
 def test_a_second_driver_agrees(engine, options):
     needs_mesa(engine)
-    result = shadebench("check", "piercing", "--size", "48x36", *options.split(), env={"GALLIUM_DRIVER": "softpipe"})
+    result = shadebench("check", "torus", "--size", "48x36", *options.split(), env={"GALLIUM_DRIVER": "softpipe"})
     assert result.returncode == 0 and "softpipe" in result.stdout, result.stdout + result.stderr

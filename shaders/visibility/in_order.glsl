@@ -6,7 +6,7 @@ flat in int face;
 in float beyond;
 
 bool unseen_back() {
-    return !gl_FrontFacing && !has_back(face);
+    return !any(bvec2(gl_FrontFacing, has_back(face)));  // Mesa's softpipe gets the same with || wrong
 }
 
 float biased_depth() {

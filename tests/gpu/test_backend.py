@@ -1,8 +1,11 @@
 import moderngl
 import pytest
 
+from tests.support.desktop import virtual_screen
+from tests.support.machine import NO_OPENGL, python
 from tests.support.scenes import shot_of
 from viewer.core.errors import UnsupportedError
+from viewer.core.monitor import Monitor
 from viewer.formats.load import load_scene
 from viewer.gpu import context
 from viewer.pipeline.prepare import Preparer, apply_options
@@ -30,8 +33,6 @@ def test_a_slider_compiles_and_uploads_nothing(engine, monkeypatch, shading):
 
 
 def test_a_cancelled_frame_leaves_the_renderer_sound(engine):
-    from viewer.core.monitor import Monitor
-
     def cancel(fraction):
         if fraction > 0.4:
             raise KeyboardInterrupt
@@ -41,6 +42,35 @@ def test_a_cancelled_frame_leaves_the_renderer_sound(engine):
     with pytest.raises(KeyboardInterrupt):
         engine.draw(shot, monitor=Monitor(cancel))
     assert (engine.draw(shot).image == expected).all()
+
+
+def test_a_gpu_frame_cancelled_in_a_tile_leaves_no_state_and_no_error_behind(engine):
+    def cancel(fraction):
+        if fraction > 0.29:
+            raise KeyboardInterrupt
+
+    shot = shot_of("glass", size=(30, 20))
+    expected = engine.draw(shot).image
+    with pytest.raises(KeyboardInterrupt):
+        engine.draw(shot_of("glass", size=(4, 4), visibility="raycast"), monitor=Monitor(cancel))
+    assert (engine.draw(shot).image == expected).all()
+    with engine.gpu._gl as gl:
+        assert gl.error == "GL_NO_ERROR"
+
+
+def test_without_egl_a_display_gives_a_context_that_stays_on_its_thread(engine):
+    code = """
+import viewer
+from concurrent.futures import ThreadPoolExecutor
+scene = viewer.load("sphere")
+with viewer.Renderer("gpu") as renderer:
+    viewer.render(scene, size=(3, 3))
+    print(renderer.render(scene, size=(9, 9), buffers="face").face[4, 4] >= 0)
+    print(ThreadPoolExecutor().submit(renderer.render, scene).exception())
+"""
+    with virtual_screen() as display:
+        result = python("-c", code, env=NO_OPENGL | {"DISPLAY": display})
+    assert result.returncode == 0 and result.stdout.startswith("True") and "one for each thread" in result.stdout
 
 
 class FakeContext:

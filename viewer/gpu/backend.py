@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from viewer.core.cache import RecentCache
 from viewer.core.monitor import Monitor
 from viewer.gpu.canvas import Canvas
-from viewer.gpu.context import level_of, version_text
+from viewer.gpu.context import level_of, require_own_thread, version_text
 from viewer.gpu.lines import draw_lines
 from viewer.gpu.programs import Programs
 from viewer.gpu.resources import read
@@ -33,12 +33,15 @@ class GpuBackend:
         self._uploads = RecentCache[Upload](lambda upload: len(upload.geometry.triangles), Upload.release)
         self._targets: Targets | None = None
         with gl:
+            # moderngl binds the framebuffer that was last in use again and again, so that must never be a deleted one.
+            self._parking = Targets(gl, (1, 1))
             self.level = level_of(gl)
             self.driver = f"{gl.info['GL_RENDERER']}, OpenGL {version_text(gl.version_code)}"
             self.subpixel_bits: int = gl.info["GL_SUBPIXEL_BITS"]
 
     def draw(self, shot: Shot, buffers: Set[str], monitor: Monitor, on_host: HostVisibility | None = None) -> Picture:
         """`on_host` takes the place of a visibility method that this driver cannot run."""
+        require_own_thread(self._gl)
         with self._gl:
             upload = self._uploads.get(shot.geometry, lambda: Upload(self._gl, shot.geometry))
             keep_faces = bool(buffers & {"face", "depth"})
@@ -49,8 +52,10 @@ class GpuBackend:
             return Picture(image, linear, depth, face if "face" in buffers else None, canvas.tally)
 
     def release(self) -> None:
+        require_own_thread(self._gl)
         with self._gl:
             self._uploads.clear()
+            self._parking.release()
             self._programs.release()
             if self._targets:
                 self._targets.release()
@@ -58,6 +63,7 @@ class GpuBackend:
 
     def _sized(self, size: tuple[int, int]) -> Targets:
         if self._targets is None or self._targets.size != size:
+            self._parking.framebuffer([self._parking.image], depth=False).use()
             if self._targets:
                 self._targets.release()
             self._targets = Targets(self._gl, size)

@@ -59,7 +59,8 @@ class Canvas:
                 self.fullscreen("common/zero.frag", {})
             floats = [texture for texture in textures if texture.dtype != "i4"]
             if floats or depth_test:
-                self.targets.framebuffer(floats, depth_test).clear()
+                # In OpenGL 3.3, a framebuffer with a depth buffer alone is incomplete.
+                self.targets.framebuffer(floats or [self.targets.scalar], depth_test).clear()
         self.targets.framebuffer(textures, depth_test).use()
         self.gl.enable_only(moderngl.DEPTH_TEST * depth_test | moderngl.BLEND * bool(blend))
         self.gl.front_face = "cw"  # our y runs down, which turns the winding over
@@ -80,7 +81,7 @@ class Canvas:
         try:
             yield
         finally:
-            framebuffer.scissor = 0, 0, *self.targets.size
+            framebuffer.scissor = None  # type: ignore[assignment]
 
     def bind_images(self, *textures: moderngl.Texture | None) -> None:
         for unit, texture in enumerate(textures):

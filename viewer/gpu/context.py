@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -10,7 +11,7 @@ from typing import Any
 
 import moderngl
 
-from viewer.core.errors import UnsupportedError
+from viewer.core.errors import Error, UnsupportedError
 
 # Some drivers give exactly the version that is asked for, so the best is asked for first.
 LEVELS = (430, 410, 330)
@@ -27,6 +28,11 @@ class Attempt:
 def level_of(gl: moderngl.Context) -> int:
     """By version alone: Mesa lists extensions that it will not compile at a lower version."""
     return next(level for level in LEVELS if gl.version_code >= level)
+
+
+def is_softpipe(gl: moderngl.Context) -> bool:
+    """Mesa's slower software driver, which has some faults to work around."""
+    return "softpipe" in gl.info["GL_RENDERER"]
 
 
 def version_text(code: int) -> str:
@@ -58,6 +64,11 @@ def require_same_process() -> None:
         )
 
 
+def require_own_thread(gl: moderngl.Context) -> None:
+    if gl.extra not in (None, threading.get_ident()):
+        raise Error("on this system, a Renderer works only on the thread that first used it. Make one for each thread.")
+
+
 def open_headless(attempts: list[Attempt] | None = None) -> moderngl.Context:
     """The first context of OpenGL 3.3 or later. Every attempt is appended to `attempts`."""
     attempts = [] if attempts is None else attempts
@@ -69,7 +80,11 @@ def open_headless(attempts: list[Attempt] | None = None) -> moderngl.Context:
                 attempts.append(Attempt(route, level, " ".join(str(error).split()) or type(error).__name__))
             else:
                 attempts.append(Attempt(route, level, ""))
-                gl.__exit__(None, None, None)  # not current, so that any thread may take it
+                if settings.get("backend") == "egl":
+                    gl.__exit__(None, None, None)  # not current, so that any thread may take it
+                else:
+                    # Elsewhere glcontext can only restore what was current before, so the context stays on this thread.
+                    gl.extra = threading.get_ident()
                 return gl
     raise UnsupportedError(f"OpenGL 3.3 was not found. {install_advice()}")
 

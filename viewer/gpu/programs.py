@@ -9,6 +9,7 @@ import moderngl
 import numpy as np
 
 from viewer.core.errors import UnsupportedError
+from viewer.gpu.context import is_softpipe
 from viewer.gpu.source import GROUP, Defines, assemble
 
 Uniforms = Mapping[str, Any]  # numbers, arrays and textures
@@ -26,6 +27,8 @@ class Program:
             log = " ".join(str(error).replace("=", "").split())
             raise UnsupportedError(f"the driver cannot compile {', '.join(files)}: {log[:400]}") from None
         self._no_attributes = None if "source" in sources else gl.vertex_array(self.handle, [])
+        # In a longer draw, Mesa's softpipe starts gl_VertexID again.
+        self._most_vertices = 768 if is_softpipe(gl) else 3 << 28
         self._textures: dict[str, moderngl.Texture] = {}  # in the order of their units
 
     def set(self, uniforms: Uniforms) -> None:
@@ -46,10 +49,13 @@ class Program:
 
     def draw(self, mode: int, vertices: int, first: int = 0, source: moderngl.VertexArray | None = None) -> None:
         """With no `source`, the vertex shader fetches what it needs by gl_VertexID."""
-        source = source or self._no_attributes
-        assert source
         self._bind_textures()
-        source.render(mode, vertices, first)
+        if source:
+            source.render(mode, vertices, first)
+            return
+        assert self._no_attributes
+        for start in range(0, vertices, self._most_vertices):
+            self._no_attributes.render(mode, min(self._most_vertices, vertices - start), first + start)
 
     def dispatch(self, invocations: int) -> None:
         self._bind_textures()

@@ -17,7 +17,7 @@ PIECES_AT_ONCE = 100_000
 def draw(canvas: Canvas) -> None:
     shot, targets = canvas.shot, canvas.targets
     pieces = painting_order(shot, canvas.monitor.part(0, 0.8))
-    canvas.use(targets.faces, targets.marks, *[targets.light] * shot.layered, blend="over")
+    canvas.use(targets.faces, targets.marks, *[targets.light] * shot.layered, blend="over" * shot.layered)
     if len(pieces):
         _paint(canvas, pieces)
     if not shot.layered:

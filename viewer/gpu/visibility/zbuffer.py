@@ -7,6 +7,7 @@ import moderngl
 import numpy as np
 
 from viewer.gpu.canvas import TRIANGLES_AT_ONCE, Canvas
+from viewer.gpu.context import is_softpipe
 from viewer.gpu.programs import Program, Uniforms
 from viewer.gpu.source import Defines
 from viewer.gpu.uniforms import pack_material, projection, shading_defines
@@ -33,7 +34,7 @@ def draw(canvas: Canvas) -> None:
 def _forward(canvas: Canvas, shading: Defines, per_facet: bool) -> None:
     targets = canvas.targets
     # Mesa's softpipe has no gl_PrimitiveID unless a geometry shader passes it on.
-    needs_geometry = per_facet or (canvas.keep_faces and "softpipe" in canvas.gl.info["GL_RENDERER"])
+    needs_geometry = per_facet or (canvas.keep_faces and is_softpipe(canvas.gl))
     stages = ["vert", "geom", "frag"] if needs_geometry else ["vert", "frag"]
     defines = {**shading, "LOG_DEPTH": uses_log_depth(canvas.shot.view), "FACES": canvas.keep_faces}
     canvas.use(*([targets.light, targets.faces] if canvas.keep_faces else [targets.light]), depth_test=True)
