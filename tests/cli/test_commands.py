@@ -45,6 +45,13 @@ def test_flags_give_the_same_picture_as_arguments(run):
     assert np.array_equal(Image.open("a.png"), expected.image)
 
 
+@pytest.mark.parametrize(
+    ("words", "splits"), [("--no-split", 0), ("--split false", 0), ("--split=False", 0), ("--split true", 1)]
+)
+def test_a_switch_may_be_given_a_value(run, words, splits):
+    assert json.loads(run(f"render cycle --json --size 40x30 --visibility painter {words}")[1])["splits"] == splits
+
+
 def test_an_npz_holds_every_buffer(run):
     assert run("render sphere -o a.npz --size 8x6")[0] == 0
     assert set(np.load("a.npz")) == {"image", "linear", "depth", "face", "stats"}

@@ -190,6 +190,14 @@ def test_past_its_limit_a_method_refuses_at_once_and_names_another():
     assert all(method.limit is None for method in methods.VISIBILITIES if method.name in ("zbuffer", "abuffer"))
 
 
+def test_the_depth_sort_refuses_a_tangle_before_it_starts():
+    angles = np.arange(600)[:, None] * np.pi / 600  # blades on one hub: every pair pierces
+    across = np.hstack([np.cos(angles), 0 * angles, np.sin(angles)])
+    blades = np.stack([across, -across, across * 0.1 + (0, 1, 0)], axis=1) - angles[..., None] * (0, 0.1, 0)
+    with pytest.raises(viewer.Error, match=r"50,000 pairs.*about 1[78]\d,\d{3}\. Use zbuffer"):
+        shot_of(soup(blades), visibility="painter")
+
+
 @pytest.mark.parametrize("method", ["painter", "bsp"])
 def test_splitting_stops_at_its_limit(monkeypatch, method):
     monkeypatch.setattr("viewer.spatial.convex.MOST_PIECES", 1000)

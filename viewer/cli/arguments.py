@@ -80,15 +80,23 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("--json", action="store_true", help=f"print {what} as JSON")
 
 
-def joined_negatives(words: list[str]) -> list[str]:
-    """`--eye -1,2,3` as `--eye=-1,2,3`, since argparse would take the vector for a flag."""
+def for_argparse(words: list[str]) -> list[str]:
+    """`--eye -1,2,3` as `--eye=-1,2,3`, lest the vector be taken for a flag; and `--split false` as `--no-split`."""
+    switches = {option.flag for option in OPTIONS.values() if isinstance(option.kind, Flag)}
     joined: list[str] = []
     for word in words:
-        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-\.?\d", word):
-            joined[-1] += "=" + word
-        else:
-            joined.append(word)
+        last = joined[-1] if joined else ""
+        if (re.fullmatch(r"--[\w-]+", last) and re.match(r"-\.?\d", word)) or (last in switches and _is_truth(word)):
+            word = joined.pop() + "=" + word
+        flag, _, value = word.partition("=")
+        if flag in switches and _is_truth(value):
+            word = flag if from_text(value) else "--no-" + flag[2:]
+        joined.append(word)
     return joined
+
+
+def _is_truth(word: str) -> bool:
+    return isinstance(from_text(word), bool)
 
 
 def given_options(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from viewer.cli.arguments import Parser, joined_negatives
+from viewer.cli.arguments import Parser, for_argparse
 from viewer.cli.console import say
 from viewer.core.errors import Error, UnsupportedError, shown, suggestion
 
@@ -50,7 +50,7 @@ def _run(words: list[str]) -> int:
     command = import_module(f"viewer.cli.{name}")
     parser = Parser(f"shadebench {name}", command.__doc__)
     command.declare(parser)
-    arguments = parser.parse_args(joined_negatives(words))
+    arguments = parser.parse_args(for_argparse(words))
     arguments.words = ["shadebench", name, *words]
     return command.run(arguments)
 

@@ -1,4 +1,8 @@
-"""Numba, as we use it. Importing this module imports Numba, so only inner loops do."""
+"""Numba, as we use it. Importing this module imports Numba, so only inner loops do.
+
+Numba's cache notices a change only in a function's own file. After editing a function that other files call, such as
+those of spatial/convex.py, delete the __pycache__ folders.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast

@@ -1,15 +1,19 @@
 """From spans to a list of fragments at each pixel, sorted by key. The A-buffer and the painters share it."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from viewer.core.arrays import Ints, ranks_within
+from viewer.core.arrays import Bools, Ints
+from viewer.core.jit import jit
 from viewer.cpu.scan import Spans
 from viewer.cpu.visible import Visible
 from viewer.scene.shot import Shot
 
 FRAGMENTS_AT_ONCE = 1_000_000
+NODE = np.dtype([("next", "i4"), ("face", "i4"), ("key", "f8")])
+END = -1  # of a list
 
 
 def layers_per_pixel(spans: Spans, size: tuple[int, int]) -> Ints:
@@ -21,17 +25,42 @@ def layers_per_pixel(spans: Spans, size: tuple[int, int]) -> Ints:
 
 
 def sorted_lists(shot: Shot, spans: Spans) -> Iterator[Visible]:
-    """Each list ends with its first opaque fragment. Equal keys stay in the order of their spans."""
+    """Band by band. Each list ends with its first opaque fragment. Equal keys stay in the order of their spans."""
     width, height = shot.view.size
     spans, opaque = spans[np.argsort(spans["y"], kind="stable")], shot.per_face("kt") == 0
     band_of_row = np.cumsum(np.bincount(spans["y"], spans["stop"] - spans["start"], height)) // FRAGMENTS_AT_ONCE
-    for band in np.split(spans, np.flatnonzero(np.diff(band_of_row[spans["y"]])) + 1):
-        lengths = band["stop"] - band["start"]
-        span, along = np.repeat(np.arange(len(band)), lengths), ranks_within(lengths)
-        pixel = (band["y"].astype(np.int64) * width + band["start"])[span] + along
-        order = np.lexsort((band["key"][span] + band["slope"][span] * along, pixel))
-        pixel, face = pixel[order], band["face"][span[order]]
+    for band in np.split(spans, np.flatnonzero(np.diff(band_of_row[spans["y"]])) + 1) if len(spans) else ():
+        top, rows = int(band["y"][0]), int(band["y"][-1] - band["y"][0]) + 1
+        heads, nodes = np.full((rows, width), END, np.int32), np.empty((band["stop"] - band["start"]).sum(), NODE)
+        _link(band, top, heads, nodes)
+        pixel, face = np.empty((2, len(nodes)), np.int64)
+        count = _read_in_order(heads.ravel(), nodes, opaque, pixel, face)
+        yield Visible(pixel[:count] + top * width, face[:count])
 
-        walls_before = np.cumsum(opaque[face]) - opaque[face]
-        seen = walls_before == walls_before[np.searchsorted(pixel, pixel)]
-        yield Visible(pixel[seen], face[seen])
+
+@jit
+def _link(spans: Spans, top: int, heads: Ints, nodes: Any) -> None:
+    """Put each fragment at the head of its pixel's list; the last span first, so that the lists keep their order."""
+    count = 0
+    for span in spans[::-1]:
+        for x in range(span["start"], span["stop"]):
+            node = nodes[count]
+            node["face"], node["key"] = span["face"], span["key"] + span["slope"] * (x - span["start"])
+            node["next"], heads[span["y"] - top, x] = heads[span["y"] - top, x], count
+            count += 1
+
+
+@jit
+def _read_in_order(heads: Ints, nodes: Any, opaque: Bools, pixel: Ints, face: Ints) -> int:
+    keys, faces, count = np.empty(len(nodes)), np.empty(len(nodes), np.int64), 0
+    for place in np.flatnonzero(heads != END):
+        node, length = heads[place], 0
+        while node != END:
+            keys[length], faces[length], node = nodes[node]["key"], nodes[node]["face"], nodes[node]["next"]
+            length += 1
+        for layer in np.argsort(keys[:length], kind="mergesort"):
+            pixel[count], face[count] = place, faces[layer]
+            count += 1
+            if opaque[faces[layer]]:
+                break
+    return count

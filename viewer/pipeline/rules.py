@@ -10,22 +10,31 @@ from viewer.scene.catalogue import changed_fields, method_of, methods_of
 from viewer.scene.model import Scene
 from viewer.scene.options import Light
 from viewer.scene.shot import Shot
+from viewer.spatial.piercing import piercing_pairs
+
+MOST_PIERCING = 50_000
 
 
 def refuse_the_impossible(shot: Shot) -> None:
     settings, count = shot.settings, len(shot.geometry.triangles)
     limit = method_of("visibility", settings.visibility).limit
+    exact = "abuffer" if shot.transparent else "zbuffer"
     if limit and count > limit:
         raise Error(
             f"visibility {settings.visibility} takes at most {limit:,} triangles, and this scene has {count:,}. "
-            f"Use {'abuffer' if shot.layered else 'zbuffer'}, which has no such limit."
+            f"Use {exact}, which has no such limit."
+        )
+    if settings.visibility == "painter" and settings.split and (pairs := piercing_pairs(shot.geometry)) > MOST_PIERCING:
+        raise Error(
+            f"visibility painter splits at most {MOST_PIERCING:,} pairs of triangles that pierce, and this scene has "
+            f"about {pairs:,}. Use {exact}, which splits nothing."
         )
     if settings.style == "contours" and settings.horizon:
         if settings.contour_axis == "y":
             raise Error(
                 "the floating horizon works on upright sections. Set contour_axis to x or z, or turn horizon off."
             )
-        if not shot.geometry.derived("height field", lambda: [_is_height_field(shot)])[0]:
+        if not shot.geometry.derived("height field", lambda: _is_height_field(shot)):
             raise Error("the floating horizon needs a height field, and this scene has overhangs. Turn horizon off.")
 
 

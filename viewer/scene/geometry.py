@@ -17,7 +17,7 @@ from viewer.scene.transform import linear_part
 
 T = TypeVar("T")
 
-MOST_DERIVED = 8
+MOST_DERIVED = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +68,8 @@ class Geometry:
 
     def derived(self, key: Hashable, build: Callable[[], T]) -> T:
         """A structure that depends on nothing but this geometry and `key`. The last few are kept."""
-        value = self._derived.pop(key, None) or build()
-        self._derived[key] = value
+        value = self._derived.pop(key, None)
+        self._derived[key] = value = build() if value is None else value
         for old in list(self._derived)[:-MOST_DERIVED]:
             self._derived.pop(old, None)
         return value

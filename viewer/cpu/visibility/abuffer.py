@@ -18,5 +18,5 @@ def find(shot: Shot, monitor: Monitor) -> Findings:
     size, facets = shot.view.size, project(shot, shot.done(len(shot.geometry.triangles)))
     spans = np.concatenate([np.empty(0, SPAN), *spans_of(facets, size, monitor)])
     layers = layers_per_pixel(spans, size)
-    tally = Tally({"fragments": int(layers.sum()), "max_layers": int(layers.max()), "route": "sorted-arrays"}, layers)
+    tally = Tally({"fragments": int(layers.sum()), "max_layers": int(layers.max()), "route": "linked-lists"}, layers)
     return Findings(nearest_faces([spans], size), tally, sorted_lists(shot, spans))
