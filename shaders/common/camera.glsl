@@ -10,6 +10,13 @@ vec4 project(vec3 position) {
     return u_projection * vec4(position, 1.0);
 }
 
+// Where a method tests pixels against edges itself, it tests a point this much right of and below the centre. Symmetric
+// scenes put centres exactly on edges, where rounding would otherwise give a pixel to both sides, or to neither.
+// It is well above that rounding, and well below a rasteriser's sub-pixel step.
+vec2 tie_break() {
+    return vec2(1.0, 0.381966) * min(1.2e-6 * max(u_size.x, u_size.y) + 1e-4, 2e-3);
+}
+
 vec3 toward_eye(vec3 position) {
     return unit(u_eye.xyz - position * u_eye.w);
 }

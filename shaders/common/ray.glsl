@@ -16,7 +16,7 @@ struct Ray {
 };
 
 Ray ray_through(vec2 pixel) {
-    vec3 from_middle = vec3(pixel - u_size / 2.0, 1.0);
+    vec3 from_middle = vec3(pixel - u_size / 2.0 + tie_break(), 1.0);
     vec3 direction = u_ray_directions * from_middle;
     vec3 u = normalize(cross(direction, u_ray_down));
     mat3 frame = transpose(mat3(u, cross(normalize(direction), u), direction / dot(direction, direction)));

@@ -35,7 +35,8 @@ void main() {
     // The nearest point of the segment, on the screen and then in space. End on, it is the nearer end.
     vec2 offset = gl_FragCoord.xy - u_size / 2.0 - on_screen.xy, along = on_screen.zw - on_screen.xy;
     bool end_on = length(along) <= 0.01;
-    float s = end_on ? float(dot(u_beyond.xyz, to - from) < 0.0) : clamp(dot(offset, along) / dot(along, along), 0.0, 1.0);
+    float nearer_end = float(dot(u_beyond.xyz, to - from) < 0.0);
+    float s = end_on ? nearer_end : clamp(dot(offset, along) / dot(along, along), 0.0, 1.0);
     float t = s * ws.x / (s * ws.x + (1.0 - s) * ws.y);
     vec3 point = mix(from, to, t);
     float away = length(offset - s * along);

@@ -10,7 +10,8 @@ flat out int piece;
 void main() {
     const vec2 corners[6] = vec2[6](vec2(0, 0), vec2(1, 0), vec2(1, 1), vec2(0, 0), vec2(1, 1), vec2(0, 1));
     piece = gl_VertexID / 6;
-    vec4 first = texelFetch(u_rectangles, cell(2 * piece), 0), second = texelFetch(u_rectangles, cell(2 * piece + 1), 0);
+    vec4 first = texelFetch(u_rectangles, cell(2 * piece), 0);
+    vec4 second = texelFetch(u_rectangles, cell(2 * piece + 1), 0);
     vec2 point = first.xy + mat2(first.zw, second.xy) * corners[gl_VertexID % 6];
     gl_Position = vec4((point - u_offset) * 2.0 / u_size, 0.0, 1.0);
 }

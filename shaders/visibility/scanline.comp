@@ -28,11 +28,15 @@ void begin_span(inout Sweep s, uint entering) {
     s.span_stop = u_tile.x + u_tile.z;
 }
 
+float key_of(Entry entry, int x) {
+    return entry.key + entry.slope * float(x - entry.start);
+}
+
 // Compare a surface with the nearest so far. The span must end where the nearer one does, or where they cross.
 void compare(inout Sweep s, Entry entry) {
     if (s.nearest != 0u) {
         Entry rival = entries[s.nearest];
-        float gap = entry.key + entry.slope * float(s.x - entry.start) - rival.key - rival.slope * float(s.x - rival.start);
+        float gap = key_of(entry, s.x) - key_of(rival, s.x);
         bool wins = gap < 0.0 || (gap == 0.0 && entry.face < rival.face);
         float closing = wins ? entry.slope - rival.slope : rival.slope - entry.slope;
         if (abs(gap) < closing * float(s.span_stop - 1 - s.x)) s.span_stop = s.x + int(abs(gap) / closing) + 1;

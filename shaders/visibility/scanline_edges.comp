@@ -9,7 +9,8 @@ uniform uint u_capacity;
 
 // The first pixel whose centre is at or past a point. This is the whole fill rule.
 ivec2 first_pixel(vec2 point) {
-    return ivec2(ceil(clamp(point + u_size / 2.0, vec2(u_tile.xy), vec2(u_tile.xy + u_tile.zw)) - 0.5));
+    vec2 from_corner = point - tie_break() + u_size / 2.0;
+    return ivec2(ceil(clamp(from_corner, vec2(u_tile.xy), vec2(u_tile.xy + u_tile.zw)) - 0.5));
 }
 
 // Narrow a row's range of x to the inner side of a line.

@@ -88,10 +88,11 @@ uint nearness(Facet f, vec4 box) {
 
 void offer(ivec2 corner, int level, int face, Facet f) {
     bool in_tile = all(lessThan(corner, u_tile.xy + u_tile.zw)) && all(greaterThan(corner + (1 << level), u_tile.xy));
-    if (!in_tile || walk_order(corner) >= u_stop_at || !touches(f, box_of(corner, level))) return;
+    vec4 box = box_of(corner, level);
+    if (!in_tile || walk_order(corner) >= u_stop_at || !touches(f, box)) return;
     uint index = atomicAdd(allocated, 1u);
     if (index < u_capacity) next_pairs[index] = Pair(uint(corner.x + 65536 * corner.y), face);
-    if (surrounds(f, box_of(corner, level))) atomicMax(grid[area_at(corner, level)].nearness, nearness(f, box_of(corner, level)));
+    if (surrounds(f, box)) atomicMax(grid[area_at(corner, level)].nearness, nearness(f, box));
 }
 
 // Pair every triangle with the whole picture.
@@ -113,7 +114,8 @@ void elect(int face, ivec2 corner) {
 // Drop the triangles that it hides, and count the rest.
 void cull(int pair, int face, ivec2 corner) {
     int area = area_at(corner, u_level), surrounder = int(grid[area].surrounder) - 1;
-    if (surrounder >= 0 && surrounder != face && (u_level == 0 || hides(facets[surrounder], facets[face], box_of(corner, u_level)))) {
+    bool contested = surrounder >= 0 && surrounder != face;
+    if (contested && (u_level == 0 || hides(facets[surrounder], facets[face], box_of(corner, u_level)))) {
         pairs[pair].face = -1;
     } else if (atomicAdd(grid[area].count, 1u) == 0u) {
         grid[area].face = face;

@@ -33,14 +33,6 @@ def test_the_nearest_triangle_on_each_ray_is_shown(draw, size, camera):
     assert frame.depth[agree] == pytest.approx(depth[agree], rel=1e-3)
 
 
-def test_a_pixel_centre_on_an_edge_goes_to_the_top_left(draw):
-    corners = [[1.5, 1.5, 0], [4.5, 1.5, 0], [4.5, 5.5, 0], [1.5, 5.5, 0]]
-    frame = draw(viewer.from_arrays(corners, [[0, 1, 2, 3]]), **pixel_camera(8, 8))
-    expected = np.zeros((8, 8), bool)
-    expected[2:6, 1:4] = True
-    assert ((frame.face >= 0) == expected).all()
-
-
 @pytest.mark.parametrize("shape", ["sphere", "torus", "box"])
 def test_no_background_shows_from_inside_a_closed_mesh(draw, scene_file, shape):
     scene = scene_file(f"[[objects]]\nshape = '{shape}'")

@@ -3,7 +3,8 @@ import pytest
 
 import viewer
 from tests.support import oracle
-from tests.support.scenes import SQUARE, piercing_triangles, pixel_camera, soup, toml_object
+from tests.support.scenes import SQUARE, piercing_triangles, pixel_camera, shot_of, soup, toml_object
+from viewer.lab.ambiguity import contenders
 
 LAYERED = ["abuffer", "painter", "bsp"]
 
@@ -94,4 +95,6 @@ def test_splits_leave_no_crack_and_blend_no_pixel_twice(draw, method):
     scene, options = soup(piercing_triangles(60, seed=8)), {"size": (320, 240), "kt": 0.9, "model": "unlit", "color": 1}
     painted = draw(scene, visibility=method, **options)
     lists = viewer.render(scene, backend="cpu", buffers="linear", **options)
-    assert painted.stats["splits"] > 100 and (np.abs(painted.linear - lists.linear).max(axis=2) > 1e-4).sum() <= 1
+    differ = np.flatnonzero(np.abs(painted.linear - lists.linear).max(axis=2) > 1e-4)
+    on_a_triangles_own_edge = contenders(shot_of(scene, **options), differ, step=1e-3, layered=True).doubtful
+    assert painted.stats["splits"] > 100 and np.array_equal(differ, on_a_triangles_own_edge)

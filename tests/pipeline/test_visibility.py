@@ -80,6 +80,33 @@ def test_no_method_leaves_a_hole_on_a_shared_edge(draw, method):
 
 
 @pytest.mark.parametrize("method", ALL)
+def test_every_method_follows_the_top_left_rule(draw, method):
+    corners = [[1.5, 1.5, 0], [4.5, 1.5, 0], [4.5, 5.5, 0], [1.5, 5.5, 0]]
+    frame = draw(viewer.from_arrays(corners, [[0, 1, 2, 3]]), visibility=method, **pixel_camera(8, 8))
+    assert np.argwhere(frame.face >= 0).tolist() == [[y, x] for y in range(2, 6) for x in range(1, 4)]
+
+
+@pytest.mark.parametrize("method", EXACT)
+@pytest.mark.parametrize("name", ["sphere", "torus"])
+def test_seams_and_cuts_through_pixel_centres_leave_no_crack_and_no_overlap(draw, name, method):
+    options = {"size": (301, 301), "eye": (0, 0, 6), "target": (0, 0, 0), "kt": 0.5, "background": "transparent"}
+    frame, expected = (draw(viewer.load(name), visibility=which, **options) for which in (method, "zbuffer"))
+    both = (frame.face >= 0) & (expected.face >= 0)
+    assert (np.abs(frame.depth[both] - expected.depth[both]) > 0.01).sum() <= 2  # on a silhouette, perhaps
+    if not frame.stats["notes"]:  # a closed surface has an even number of layers
+        assert set(frame.image[..., 3].ravel()) <= {round(255 * (1 - 0.5**layers)) for layers in (0, 2, 4, 6)}
+
+
+@pytest.mark.parametrize("method", EXACT)
+@pytest.mark.parametrize(
+    "lens", [{"projection": "orthographic", "height": 4}, {"fov": 2e-4}], ids=["orthographic", "perspective"]
+)
+def test_a_far_off_eye_costs_no_precision(draw, method, lens):
+    scene, camera = viewer.load("piercing"), {"eye": (3e5, 4e5, 1e6), "target": (0, 0, 0), "size": SIZE, **lens}
+    assert wrongly_shown(scene, draw(scene, visibility=method, **camera), **camera).tolist() == []
+
+
+@pytest.mark.parametrize("method", ALL)
 def test_in_every_method_a_front_beats_a_coincident_back(draw, method):
     card = viewer.from_arrays(SQUARE, [[0, 1, 2, 3], [1, 0, 3, 2]])
     for eye, faces in (((1, 2, 4), {0, 1}), ((3, 1, -2), {2, 3})):

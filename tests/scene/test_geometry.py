@@ -30,6 +30,15 @@ def test_the_diagonals_of_a_cube_do_not_tilt_its_smooth_normals():
     assert geometry.normals == pytest.approx(geometry.positions / 3**0.5)
 
 
+def test_the_tip_of_a_fine_cone_averages_the_faces_within_the_crease_angle():
+    angles = np.arange(20_000) * 2 * np.pi / 20_000
+    rim = np.stack([np.cos(angles), 0 * angles, -np.sin(angles)], axis=1)
+    faces = np.stack([np.full(20_000, 20_000), np.arange(20_000), (np.arange(20_000) + 1) % 20_000], axis=1)
+    geometry = shot_of(viewer.from_arrays(np.vstack([rim, [0, 1, 0]]), faces)).geometry
+    # Normals at 45 degrees are within 60 of one another over a quarter turn each way, whose mean cosine is 2 / pi.
+    assert geometry.normals[geometry.triangles[:, 0], 1] == pytest.approx(1 / np.hypot(1, 2 / np.pi), abs=0.01)
+
+
 def test_a_zero_normal_is_computed_and_a_given_one_is_kept():
     geometry = shot_of(soup([[0, 0, 0], [1, 0, 0], [0, 1, 0]], normals=[[0, 0, 0], [2, 0, 0], [0, 0, 1]])).geometry
     assert geometry.normals[geometry.triangles[0]].tolist() == [[0, 0, 1], [1, 0, 0], [0, 0, 1]]

@@ -14,11 +14,16 @@ from viewer.cpu.visible import Findings, Visible, no_faces
 from viewer.scene.methods import file_stem
 from viewer.scene.shot import Picture, Shot, Tally, sample_offsets
 
+# Pixels. Symmetric scenes put centres exactly on edges. A point a hair to the right of and below the centre follows the
+# top-left rule under every method, even where the two sides of an edge have been rounded differently.
+TIE_BREAK = (1e-6, 0.381966e-6)
+
 
 def find_visible(shot: Shot, monitor: Monitor = SILENT) -> Findings:
     if not len(shot.geometry.triangles):
         return Findings(no_faces(shot.view.size), Tally())
-    return import_module(f"viewer.cpu.visibility.{file_stem(shot.settings.visibility)}").find(shot, monitor)
+    method = import_module(f"viewer.cpu.visibility.{file_stem(shot.settings.visibility)}")
+    return method.find(shot.at_sample(TIE_BREAK), monitor)
 
 
 def light_of(shot: Shot, found: Findings, monitor: Monitor = SILENT) -> Iterator[tuple[Ints, Floats]]:

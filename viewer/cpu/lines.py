@@ -22,7 +22,8 @@ from viewer.spatial.segments import (
 )
 
 SEGMENTS_AT_ONCE = 50_000
-SHOWN, REMOVED, DASHED = range(3)
+_TREATMENTS = ("shown", "dashed", "removed")
+SHOWN, DASHED = 0, 1
 
 
 def line_light(shot: Shot, faces: Ints, monitor: Monitor = SILENT) -> tuple[Ints, Floats]:
@@ -30,7 +31,7 @@ def line_light(shot: Shot, faces: Ints, monitor: Monitor = SILENT) -> tuple[Ints
     view, width = shot.view, shot.settings.line_width
     ends = in_view(segments_of(shot).ends, view, width / 2 + 1)
     screen, cover = view.project(ends), np.zeros(faces.shape)
-    hidden = ("shown", "removed", "dashed").index(hidden_lines(shot))
+    hidden = _TREATMENTS.index(hidden_lines(shot))
     fade = (1 - FAR_STRENGTH) / (view.far - view.near) if shot.settings.style == "depth-cued" else 0.0
     planes = _planes(shot) if hidden else np.zeros((0, 4))
     for part in monitor.slices(len(ends), SEGMENTS_AT_ONCE):

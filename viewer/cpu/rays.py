@@ -8,7 +8,7 @@ from viewer.core.arrays import Bools, Floats, Triple
 from viewer.core.jit import jit
 from viewer.scene.shot import Shot
 
-EDGE_SLACK = 1e-9  # in barycentric weight, so that no ray slips between two neighbours
+EDGE_SLACK = 1e-12  # in barycentric weight, so that no ray slips between two neighbours
 
 
 class Casting(NamedTuple):

@@ -23,6 +23,8 @@ def subtitle(stats: Mapping[str, Any]) -> str:
     """The methods, and where each stage ran."""
     route = f" ({stats['route'].replace('-', ' ')})" if "route" in stats else ""
     names = [method_of("visibility", stats["visibility"]).title + route]
+    if stats["progress"] < 1:
+        names[0] += f", stopped at {stats['progress']:.0%}"
     if method_of("style", stats["style"]).shaded:
         names.append(_phrase("model", stats["model"]))
     stages = stats["stages"]

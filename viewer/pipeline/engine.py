@@ -65,6 +65,7 @@ class Engine:
             "style": settings.style,
             "size": list(settings.size),
             "samples": settings.samples,
+            "progress": settings.progress,
             "triangles": len(shot.scene_geometry.triangles),
             "triangles_shaded": len(shot.geometry.triangles),
             **picture.tally.counters,

@@ -12,7 +12,7 @@ from viewer.scene.options import Light
 from viewer.scene.shot import Shot
 from viewer.spatial.piercing import piercing_pairs
 
-MOST_PIERCING = 50_000
+MOST_PIERCING = {"painter": 50_000, "bsp": 150_000}  # pairs of triangles
 
 
 def refuse_the_impossible(shot: Shot) -> None:
@@ -24,10 +24,11 @@ def refuse_the_impossible(shot: Shot) -> None:
             f"visibility {settings.visibility} takes at most {limit:,} triangles, and this scene has {count:,}. "
             f"Use {exact}, which has no such limit."
         )
-    if settings.visibility == "painter" and settings.split and (pairs := piercing_pairs(shot.geometry)) > MOST_PIERCING:
+    most = MOST_PIERCING.get(settings.visibility) if settings.split or settings.visibility == "bsp" else None
+    if most and (pairs := piercing_pairs(shot.geometry)) > most:
         raise Error(
-            f"visibility painter splits at most {MOST_PIERCING:,} pairs of triangles that pierce, and this scene has "
-            f"about {pairs:,}. Use {exact}, which splits nothing."
+            f"visibility {settings.visibility} splits at most {most:,} pairs of triangles that pierce, and this scene "
+            f"has about {pairs:,}. Use {exact}, which splits nothing."
         )
     if settings.style == "contours" and settings.horizon:
         if settings.contour_axis == "y":

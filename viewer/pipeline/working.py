@@ -13,6 +13,7 @@ from viewer.spatial.facets import faces_back
 
 WHITE, YELLOW, CYAN = (255, 255, 255), (255, 214, 90), (90, 210, 255)
 RED, GREEN = (255, 80, 70), (120, 240, 150)
+BSP_PLANES = 3
 MOST_CELLS = 200  # of an octree, to outline
 
 
@@ -69,26 +70,24 @@ def _pieces(overlay: Overlay, picture: Picture) -> None:
 
 
 def _bsp_planes(overlay: Overlay, shot: Shot, picture: Picture) -> None:
-    """The root's plane, and then its children's, each within its own cell of the scene's box."""
+    """The planes that have most on their lesser side, each within its own cell of the scene's box."""
     from viewer.spatial.bsp import frustum_of, tree_of
     from viewer.spatial.convex import clip
 
     _pieces(overlay, picture)
     origin, bounds, nodes = shot.geometry.origin, shot.geometry.bounds, tree_of(shot.geometry, SILENT).nodes
     low, high = bounds.low - origin - 0.05 * bounds.radius, bounds.high - origin + 0.05 * bounds.radius
-    cells = [(0, np.vstack([np.c_[np.eye(3), -low], np.c_[-np.eye(3), high], frustum_of(shot)[0]]))] * min(
-        len(nodes), 1
-    )
-    for strength in (1.0, 0.6):
-        for node, walls in cells:
-            if len(ring := clip(_square_in(nodes[node]["plane"], 8 * bounds.radius), walls)):
-                overlay.sheet(ring[:, :3] + origin, GREEN, strength)
-        cells = [
-            (child, np.vstack([walls, sign * nodes[node]["plane"]]))
-            for node, walls in cells
-            for child, sign in zip(nodes[node]["children"], (1, -1), strict=True)
-            if child
-        ]
+    around = np.vstack([np.c_[np.eye(3), -low], np.c_[-np.eye(3), high], frustum_of(shot)[0]])
+    children = nodes["children"]
+    for node in np.argsort(-np.where(children > 0, nodes["share"][children], 0).min(axis=1), kind="stable")[
+        :BSP_PLANES
+    ]:
+        walls, below = [around], node
+        while below:
+            [[below, side]] = np.argwhere(children == below)
+            walls.append(nodes[below]["plane"][None] * (1 - 2 * side))
+        if len(ring := clip(_square_in(nodes[node]["plane"], 8 * bounds.radius), np.vstack(walls))):
+            overlay.sheet(ring[:, :3] + origin, GREEN, 0.9)
     overlay.legend("green: planes;  cyan: splits;  painted", ("first", "last"))
 
 

@@ -1,5 +1,7 @@
 """Vertex normals for a mesh that lacks them: face normals, averaged up to a crease angle."""
 
+from typing import Any
+
 import numpy as np
 
 from viewer.core.arrays import Floats, Ints, dot, length, ranks_within, starts_of, unit
@@ -7,6 +9,7 @@ from viewer.scene.mesh import Attribute, Mesh
 
 WELD_BITS = 21  # vertices closer than 2 ** -21 of the mesh's extent are one point; three such numbers fill an int64
 PAIRS_AT_ONCE = 2_000_000
+HUB_VALENCE, HUB_STEPS = 256, 24
 ANGLE_SLACK = 1e-6  # radians, so that faces at exactly the crease angle are on the same side of it everywhere
 
 
@@ -80,15 +83,21 @@ def _smoothing_points(mesh: Mesh) -> Ints:
 
 def _average_within_crease(point: Ints, normal: Floats, weights: Floats, cosine: float) -> Floats:
     """Compare each corner with every other at its point. The corners come sorted by point."""
-    counts = np.unique(point, return_counts=True)[1]
-    first, valence = np.repeat(starts_of(counts), counts), np.repeat(counts, counts)
+    _, point, valence = np.unique(point, return_inverse=True, return_counts=True)
+    # At a hub, such as a fine cone's tip, faces that are nearly parallel count as one, or time would be quadratic.
+    direction = np.round(normal * HUB_STEPS + HUB_STEPS).astype(np.int64) @ (2 * HUB_STEPS + 1) ** np.arange(3)
+    alike = np.where(valence[point] > HUB_VALENCE, direction, np.arange(len(point)))
+    keys, group = np.unique(point << 32 | alike, return_inverse=True)
+    sums: Any = np.stack([np.bincount(group, weights * normal[:, axis], len(keys)) for axis in range(3)], axis=1)
+    directions, groups = unit(sums), np.bincount(keys >> 32)
+    first, counts = starts_of(groups)[point], groups[point]
+
     result = np.empty_like(normal)
-    batch = np.cumsum(valence) // PAIRS_AT_ONCE
-    for corners in np.split(np.arange(len(point)), np.flatnonzero(np.diff(batch)) + 1):
+    for corners in np.split(np.arange(len(point)), np.flatnonzero(np.diff(np.cumsum(counts) // PAIRS_AT_ONCE)) + 1):
         if len(corners):
-            count = valence[corners]
+            count = counts[corners]
             own, other = np.repeat(corners, count), np.repeat(first[corners], count) + ranks_within(count)
-            share = (dot(normal[own], normal[other]) >= cosine) * weights[other, None]
-            result[corners] = np.add.reduceat(normal[other] * share, starts_of(count))
+            within = dot(normal[own], directions[other]) >= cosine
+            result[corners] = np.add.reduceat(sums[other] * within, starts_of(count))
     # Faces that cancel, as the two sides of a card do at 180 degrees, keep their own normals.
     return unit(np.where(length(result) > 1e-9, result, normal))

@@ -20,11 +20,14 @@ from viewer.spatial.pieces import SHORTEST, Pieces, borders, outline
 TOUCHING = 1e-7  # pixels; polygons that overlap by less only touch
 TESTS_AT_ONCE = 20_000_000
 
-# The sorted list has a slot for each triangle. When one is split, its pieces stay in its slot, linked by `next`.
-SLOT = np.dtype([("far", "f8"), ("box", "f8", 4), ("head", "i8")])
+# The first polygons are the triangles, sorted: these are the list's slots. One that is split stays as the parent of its
+# two parts, so that its box and its depths can rule out all of its pieces at once.
+SLOT = np.dtype([("far", "f8"), ("box", "f8", 4)])
 POLYGON = np.dtype(
     [
-        *((name, "i8") for name in ("first", "count", "slot", "next")),
+        *((name, "i8") for name in ("first", "count", "slot", "parent")),
+        ("parts", "i8"),  # the first of two, or 0
+        ("waiting", "i8"),  # it, or some part of it, is still to be painted
         ("cleared", "i8"),  # it obscures nothing in the slots before this one
         ("moved", "i8"),  # 1 + its place among the polygons that were moved to the head of the list; else 0
         ("give_up", "i8"),  # it is on a cycle that is not to be split
@@ -84,11 +87,11 @@ def _sort(
     while tests < TESTS_AT_ONCE and n["polygons"] + 2 <= len(polygons) and n["rows"] + 4096 <= len(rows):
         # P is at the head of the list: the last polygon that was moved there, or else the farthest.
         if n["moved"] == 0:
-            while n["head"] < len(slots) and slots[n["head"]]["head"] < 0:
+            while n["head"] < len(slots) and not polygons[n["head"]]["waiting"]:
                 n["head"] += 1
             if n["head"] == len(slots):
                 return True
-            _move_to_head(slots[n["head"]]["head"], polygons, moved, n)
+            _move_to_head(_farthest_piece(n["head"], polygons), polygons, moved, n)
         p = moved[n["moved"] - 1]
 
         q, spent = _first_obscured(p, slots, polygons, rows, n["head"])
@@ -98,12 +101,12 @@ def _sort(
             order[n["painted"]] = p
             n["painted"] += 1
             n["moved"] -= 1
-            _remove(p, slots, polygons)
+            _remove(p, polygons)
         elif not polygons[q]["moved"]:
             # Q must be painted first. Swap it to the head, and test it in turn.
             _move_to_head(q, polygons, moved, n)
             n["swaps"] += 1
-        elif not (may_split and _break_cycle(polygons[q]["moved"] - 1, slots, polygons, rows, moved, n)):
+        elif not (may_split and _break_cycle(polygons[q]["moved"] - 1, polygons, rows, moved, n)):
             # Q was moved once already, so this is a cycle. Unsplit, some part of it will be painted wrongly.
             polygons[p]["give_up"] = 1
     return False
@@ -117,22 +120,24 @@ def _first_obscured(p: int, slots: Records, polygons: Records, rows: Floats, hea
         if slots[slot]["far"] <= P["near"]:
             break  # all the rest are wholly nearer
         tests += 1
-        q = slots[slot]["head"]
-        if q >= 0 and not _apart(P["box"], slots[slot]["box"]):
-            while q >= 0:
-                tests += 10
-                if q != p and not (P["give_up"] and polygons[q]["moved"]) and _obscures(P, polygons[q], rows):
+        q = -1 if _apart(P["box"], slots[slot]["box"]) else slot  # 1. their boxes on the screen do not overlap
+        while q >= 0:
+            tests += 10
+            Q = polygons[q]
+            if Q["waiting"] and Q["far"] > P["near"] and not _apart(P["box"], Q["box"]):
+                if Q["parts"]:
+                    q = Q["parts"]
+                    continue
+                if q != p and not (P["give_up"] and Q["moved"]) and _obscures(P, Q, rows):
                     P["cleared"] = slot
                     return q, tests
-                q = polygons[q]["next"]
+            q = _after(q, polygons)
     return -1, tests
 
 
 @jit
 def _obscures(P: Records, Q: Records, rows: Floats) -> bool:
-    """The four tests, from the cheapest. Any one of them shows that P may be painted before Q."""
-    if Q["far"] <= P["near"] or _apart(P["box"], Q["box"]):
-        return False  # 1. their extents do not overlap
+    """Any one of four tests shows that P may be painted before Q. The first, that their boxes are apart, has failed."""
     p, q, tolerance = _rows_of(P, rows), _rows_of(Q, rows), P["tolerance"] + Q["tolerance"]
     if reach(p, Q["plane"])[0] >= -tolerance:
         return False  # 2. P is wholly behind Q's plane
@@ -143,7 +148,7 @@ def _obscures(P: Records, Q: Records, rows: Floats) -> bool:
 
 
 @jit
-def _break_cycle(start: int, slots: Records, polygons: Records, rows: Floats, moved: Ints, n: Records) -> bool:
+def _break_cycle(start: int, polygons: Records, rows: Floats, moved: Ints, n: Records) -> bool:
     """Cut one polygon of the cycle moved[start:] with the plane of another, trying neighbours first.
 
     If none crossed another's plane, those planes would put them in order, and there could be no cycle.
@@ -155,7 +160,7 @@ def _break_cycle(start: int, slots: Records, polygons: Records, rows: Floats, mo
                 P, Q = polygons[moved[start + place]], polygons[moved[start + other]]
                 least, most = reach(_rows_of(P, rows), Q["plane"])
                 if min(-least, most) > P["tolerance"] + Q["tolerance"] and n["rows"] + P["count"] + 4 <= len(rows):
-                    _replace_by_parts(moved[start + place], Q["plane"], slots, polygons, rows, n)
+                    _replace_by_parts(moved[start + place], Q["plane"], polygons, rows, n)
                     for undone in range(start + place, n["moved"]):
                         polygons[moved[undone]]["moved"] = 0
                     n["moved"] = start + place
@@ -164,12 +169,13 @@ def _break_cycle(start: int, slots: Records, polygons: Records, rows: Floats, mo
 
 
 @jit
-def _replace_by_parts(p: int, plane: Floats, slots: Records, polygons: Records, rows: Floats, n: Records) -> None:
-    _remove(p, slots, polygons)
+def _replace_by_parts(p: int, plane: Floats, polygons: Records, rows: Floats, n: Records) -> None:
+    first = n["polygons"]
     for count in split(_rows_of(polygons[p], rows), plane, rows[n["rows"] :]):
         polygons[n["polygons"]] = polygons[p]
-        _insert(n["polygons"], count, slots, polygons, rows, n)
+        _begin(polygons[n["polygons"]], p, count, rows, n)
         n["polygons"] += 1
+    polygons[p]["parts"] = first
     n["splits"] += 1
 
 
@@ -178,39 +184,55 @@ def _enter(triangles: Floats, frame: Floats, slots: Records, polygons: Records, 
     """Put each triangle in its slot, without what lies outside the picture."""
     for i in range(len(slots)):
         polygon = clip(triangles[3 * i : 3 * i + 3], frame)
-        slots[i]["head"], polygons[i]["slot"] = -1, i
+        polygons[i]["slot"] = i
         if len(polygon):
             for j in range(len(polygon)):
                 for column in range(9):
                     rows[n["rows"] + j, column] = polygon[j, column]
-            _insert(i, len(polygon), slots, polygons, rows, n)
+            _begin(polygons[i], -1, len(polygon), rows, n)
             for side in range(4):
                 slots[i]["box"][side] = polygons[i]["box"][side]
     n["polygons"] = len(slots)
 
 
 @jit
-def _insert(p: int, count: int, slots: Records, polygons: Records, rows: Floats, n: Records) -> None:
-    """Make the next `count` rows polygon p, and put it in its slot."""
-    P = polygons[p]
-    P["first"], P["count"], P["moved"] = n["rows"], count, 0
+def _begin(P: Records, parent: int, count: int, rows: Floats, n: Records) -> None:
+    """Make the next `count` rows a polygon that waits to be painted."""
+    P["first"], P["count"], P["parent"], P["waiting"], P["moved"] = n["rows"], count, parent, 1, 0
     n["rows"] += count
     corners, box = _rows_of(P, rows), P["box"]
     box[0], box[1], P["near"] = corners[:, 0].min(), corners[:, 1].min(), corners[:, 2].min()
     box[2], box[3], P["far"] = corners[:, 0].max(), corners[:, 1].max(), corners[:, 2].max()
-    P["next"], slots[P["slot"]]["head"] = slots[P["slot"]]["head"], p
 
 
 @jit
-def _remove(p: int, slots: Records, polygons: Records) -> None:
-    slot = slots[polygons[p]["slot"]]
-    if slot["head"] == p:
-        slot["head"] = polygons[p]["next"]
-        return
-    before = slot["head"]
-    while polygons[before]["next"] != p:
-        before = polygons[before]["next"]
-    polygons[before]["next"] = polygons[p]["next"]
+def _remove(p: int, polygons: Records) -> None:
+    """A parent goes with the last of its parts."""
+    while p >= 0:
+        parts = polygons[p]["parts"]
+        if parts and (polygons[parts]["waiting"] or polygons[parts + 1]["waiting"]):
+            return
+        polygons[p]["waiting"], p = 0, polygons[p]["parent"]
+
+
+@jit
+def _farthest_piece(p: int, polygons: Records) -> int:
+    while polygons[p]["parts"]:
+        parts = polygons[p]["parts"]
+        a, b = polygons[parts], polygons[parts + 1]
+        second = a["waiting"] == 0 or (b["waiting"] != 0 and b["far"] > a["far"])
+        p = parts + second
+    return p
+
+
+@jit
+def _after(p: int, polygons: Records) -> int:
+    """The next part of the same triangle that is not a part of this one, or -1."""
+    while polygons[p]["parent"] >= 0:
+        if p == polygons[polygons[p]["parent"]]["parts"]:
+            return p + 1
+        p = polygons[p]["parent"]
+    return -1
 
 
 @jit

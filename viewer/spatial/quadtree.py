@@ -13,7 +13,11 @@ def top_level(size: tuple[int, int]) -> int:
 
 def morton(x: Ints, y: Ints) -> Ints:
     """A pixel's place in a depth-first walk over quarters: top left, top right, bottom left, bottom right."""
-    return sum((x >> bit & 1) << 2 * bit for bit in range(15)) + sum((y >> bit & 1) << 2 * bit + 1 for bit in range(15))  # type: ignore[return-value]
+
+    def spread(n: Ints) -> Ints:
+        return np.sum([(n >> bit & 1) << 2 * bit for bit in range(15)], axis=0)
+
+    return spread(x) + 2 * spread(y)
 
 
 def stop_at(shot: Shot) -> int:
