@@ -124,6 +124,13 @@ def test_every_method_can_draw_nothing(draw, method, arrays):
         assert (frame.face == -1).all() and not frame.linear.any()
 
 
+@pytest.mark.parametrize("method", ALL)
+def test_triangles_outside_the_picture_change_nothing(draw, method):
+    aside, wall = np.array([[90, 0, -9], [99, 0, -9], [90, 9, -9]]), [[-40, -40, -5], [56, -40, 5], [8, 90, 0]]
+    frame = draw(soup([aside, wall, aside + (0, 0, 9)]), visibility=method, **pixel_camera(8, 8))
+    assert (frame.face == 1).all()
+
+
 # The failures
 
 

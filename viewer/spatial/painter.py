@@ -50,15 +50,10 @@ def pieces(shot: Shot, monitor: Monitor) -> Pieces:
     polygons["plane"] = np.column_stack([-planes[:, :2], np.ones(n), -planes[:, 2]])
     polygons["tolerance"] = 1e-10 * np.abs(slots["far"]) + TOUCHING * np.abs(planes[:, :2]).sum(axis=1)
     polygons["winding"] = np.sign(facets.areas())
+    polygons["slot"], polygons["parent"] = np.arange(n), -1
     rows = np.empty((3 * n + 4 * int(_crosses_border(facets.corners, shot.view.size).sum()), 9))
-    _enter(
-        convex.from_triangles(facets.corners),
-        np.insert(borders(shot.view.size), 2, 0, axis=1),
-        slots,
-        polygons,
-        rows,
-        counts[0],
-    )
+    frame = np.insert(borders(shot.view.size), 2, 0, axis=1)
+    _enter(convex.from_triangles(facets.corners), frame, slots, polygons, rows, counts[0])
 
     moved, order, done = np.zeros(0, np.int64), np.zeros(0, np.int64), n == 0
     while not done:
@@ -184,7 +179,6 @@ def _enter(triangles: Floats, frame: Floats, slots: Records, polygons: Records, 
     """Put each triangle in its slot, without what lies outside the picture."""
     for i in range(len(slots)):
         polygon = clip(triangles[3 * i : 3 * i + 3], frame)
-        polygons[i]["slot"] = i
         if len(polygon):
             for j in range(len(polygon)):
                 for column in range(9):
