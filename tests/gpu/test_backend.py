@@ -12,21 +12,23 @@ from viewer.pipeline.prepare import Preparer, apply_options
 from viewer.scene.catalogue import parse_options
 
 
-@pytest.mark.parametrize("shading", ["flat", "gouraud", "phong"])
-def test_a_slider_compiles_and_uploads_nothing(engine, monkeypatch, shading):
+@pytest.mark.parametrize(
+    "method", [{"shading": "flat"}, {"shading": "gouraud"}, {}, {"style": "edges"}, {"visibility": "raycast"}], ids=str
+)
+def test_a_slider_compiles_and_uploads_nothing(engine, monkeypatch, method):
     scene, preparer = load_scene("lamps"), Preparer()
 
     def image(**options):
-        options = parse_options({"size": (40, 30), "shading": shading, **options})
+        options = parse_options({"size": (40, 30), **method, **options})
         return engine.draw(preparer.shot(apply_options(scene, options))).image
 
     before = image()
-    for owner, method in [
+    for owner, call in [
         *((moderngl.Context, name) for name in ("program", "buffer", "texture", "vertex_array", "framebuffer")),
         (moderngl.Buffer, "write"),
         (moderngl.Texture, "write"),
     ]:
-        monkeypatch.setattr(owner, method, lambda *_, method=method, **__: pytest.fail(f"{method} was called"))
+        monkeypatch.setattr(owner, call, lambda *_, call=call, **__: pytest.fail(f"{call} was called"))
     sliders = {"ka": 9, "kd": 0.1, "ks": 0, "ns": 2, "color": 0.1, "ambient": 1, "gamma": 1, "lights": [{}], "fov": 30}
     for name, value in sliders.items():
         assert (image(**{name: value}) != before).any(), name

@@ -179,6 +179,12 @@ def test_a_pixel_is_in_doubt_only_within_a_step_of_an_edge(overhang, allowed):
     assert set(contenders(shot, np.array([6]), step=1 / 256).face) == allowed
 
 
+def test_on_a_shared_edge_either_neighbour_may_show_but_nothing_behind_them():
+    left, right = [[-9, 2, 0], [2.5, -5, 0], [2.5, 9, 0]], [[2.5, -5, 0], [9, 2, 0], [2.5, 9, 0]]
+    shot = shot_of(soup([left, right, np.subtract(left, (-4, 0, 1))]), **pixel_camera(4, 4))
+    assert set(contenders(shot, np.array([6]), step=1 / 256).face) == {0, 1}
+
+
 @pytest.mark.parametrize(("gap", "allowed"), [(0, {0, 1}), (1e-8, {0, 1}), (1e-4, {1})])
 def test_two_depths_are_in_doubt_only_within_the_depth_buffers_resolution(gap, allowed):
     triangle = np.array(SQUARE[:3], float)

@@ -7,7 +7,7 @@ import pytest
 
 import viewer
 from tests.support import oracle
-from tests.support.scenes import SQUARE, piercing_triangles, pixel_camera, shot_of, soup
+from tests.support.scenes import SQUARE, piercing_triangles, pixel_camera, shot_of, soup, toml_object
 from viewer.cpu.backend import find_visible
 from viewer.lab.ambiguity import contenders
 from viewer.scene import methods
@@ -129,6 +129,14 @@ def test_triangles_outside_the_picture_change_nothing(draw, method):
     aside, wall = np.array([[90, 0, -9], [99, 0, -9], [90, 9, -9]]), [[-40, -40, -5], [56, -40, 5], [8, 90, 0]]
     frame = draw(soup([aside, wall, aside + (0, 0, 9)]), visibility=method, **pixel_camera(8, 8))
     assert (frame.face == 1).all()
+
+
+@pytest.mark.parametrize("method", ALL)
+def test_every_one_of_many_materials_is_used(draw, scene_file, method):
+    squares = [toml_object(np.array(SQUARE) / 2 + (i + 0.5, 0.5, 0), material=f"m{i}") for i in range(20)]
+    scene = scene_file("".join(f"[materials.m{i}]\ncolor = {i / 20}\n" for i in range(20)) + "".join(squares))
+    frame = draw(scene, visibility=method, model="unlit", **pixel_camera(20, 1))
+    assert frame.linear[0, :, 0] == pytest.approx(np.arange(20) / 20, abs=1e-6)
 
 
 # The failures

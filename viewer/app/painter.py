@@ -19,7 +19,7 @@ from viewer.scene.shot import Shot
 GRACE = 0.6  # seconds; see Job
 REST = 0.2  # seconds of stillness before a picture is polished
 SMOOTH_SAMPLES = 4
-SLOWEST_TO_POLISH = 1.0  # seconds a frame
+QUICK, SLOWEST_TO_POLISH = 0.04, 1.0  # seconds a frame
 
 
 @dataclass(frozen=True)
@@ -104,9 +104,11 @@ class Painter:
 
     def _polish(self, painting: Painting, monitor: Monitor) -> Painting:
         """Time it again, now that the window is not competing, and antialias it. The time is the plain frame's."""
-        painting = self._paint(painting.request, monitor.part(0, 0.2))
+        tries = range(3 if painting.seconds < QUICK else 1)  # the best of three, since a quick frame's time is noisy
+        again = [self._paint(painting.request, part) for _, part in monitor.part(0, 0.3).each(tries)]
+        painting = min(again, key=lambda timed: timed.seconds)
         if painting.polished or not painting.request.smooth or painting.shot.settings.samples > 1:
             return replace(painting, polished=True)
         shot = replace(painting.shot, settings=replace(painting.shot.settings, samples=SMOOTH_SAMPLES))
-        image = self._engine.draw(shot, monitor=monitor.part(0.2, 1)).image
+        image = self._engine.draw(shot, monitor=monitor.part(0.3, 1)).image
         return replace(painting, frame=replace(painting.frame, image=image), polished=True, smoothed=True)

@@ -37,7 +37,7 @@ class Program:
             uniform: Any = self.handle.get(name, None)
             if uniform is None:
                 continue
-            if callable(value):  # a texture that is uploaded only if some program reads it
+            if callable(value):  # a value that is made only if some program reads it
                 value = value()
             if isinstance(value, moderngl.Texture):
                 self._textures[name] = value

@@ -9,11 +9,18 @@ from viewer.scene.catalogue import MOST_LIGHTS
 from viewer.scene.shot import GRAZING
 
 TABLE_BITS = 12  # a table's rows are 2 ** TABLE_BITS texels long
+UNIFORM_MATERIALS = 8
 GROUP = 256  # invocations in a work group; 65,535 groups of them cover the longest list
 
 Defines = Mapping[str, str | int | float | bool]
 
-_CONSTANTS: Defines = {"MOST_LIGHTS": MOST_LIGHTS, "GRAZING": GRAZING, "TABLE_BITS": TABLE_BITS, "GROUP": GROUP}
+_CONSTANTS: Defines = {
+    "MOST_LIGHTS": MOST_LIGHTS,
+    "GRAZING": GRAZING,
+    "TABLE_BITS": TABLE_BITS,
+    "GROUP": GROUP,
+    "UNIFORM_MATERIALS": UNIFORM_MATERIALS,
+}
 _INCLUDE = re.compile(r'\s*#include\s+(?:"([^"]+)"|(\w+))')
 _OPTIONAL_HOOK = re.compile(r"^\s*vec3\s+(ambient|emitted)\s*\(", re.MULTILINE)
 

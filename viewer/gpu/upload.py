@@ -11,6 +11,7 @@ from viewer.core.arrays import Floats, Ints, starts_of
 from viewer.core.cache import RecentCache
 from viewer.gpu.programs import Program, Uniforms
 from viewer.gpu.resources import Owner, fold
+from viewer.gpu.source import UNIFORM_MATERIALS
 from viewer.gpu.uniforms import pack_material, to_scene_space
 from viewer.scene.geometry import Geometry
 from viewer.scene.options import Material
@@ -81,7 +82,8 @@ class Upload(Owner):
             "u_normals": lambda: self._normal_table,
             "u_colors": lambda: self._color_table,
             "u_scene_order": lambda: self._order_table,
-            "u_materials": lambda: self._holding(materials),
+            "u_first_materials": lambda: [pack_material(material) for material in materials[:UNIFORM_MATERIALS]],
+            "u_materials": lambda: self._holding(materials[UNIFORM_MATERIALS:]),
         }
 
     @cached_property
@@ -108,10 +110,9 @@ class Upload(Owner):
 
     @cached_property
     def _material_table(self) -> moderngl.Texture:
-        return self.table(np.zeros((4 * len(self.geometry.material_names), 4)))
+        return self.table(np.zeros((4 * len(self.geometry.material_names[UNIFORM_MATERIALS:]), 4)))
 
     def _holding(self, materials: tuple[Material, ...]) -> moderngl.Texture:
-        """Materials outnumber the uniforms that a driver allows, so these paths keep their 64 bytes each in a table."""
         if materials != self._tabled_materials:
             self._material_table.write(fold(np.reshape([pack_material(m) for m in materials], (-1, 4))))
             self._tabled_materials = materials

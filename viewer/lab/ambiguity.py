@@ -3,6 +3,7 @@
 A driver moves each vertex to a sub-pixel grid, and rounds each depth. So a triangle *surely* covers a pixel only if
 the pixel is inside it by more than that grid's step, and *perhaps* covers it if it is outside by less. Its depth
 there is an interval. A triangle is a contender if it perhaps covers the pixel and no sure one is surely nearer.
+Two triangles that share an edge leave no crack, so along it they surely cover a pixel between them.
 """
 
 import math
@@ -23,8 +24,11 @@ ROUNDING = 2.0**-22  # four float32 roundings, on the way from a vertex to a pix
 DEPTH_STEPS = 4  # of the depth buffer, lost in interpolating to it
 MOST_SLACK = 0.125  # pixels. Whatever rounding does, a picture that is further off than this is wrong.
 
-# The interval is of the facets' depth key.
-CANDIDATE = np.dtype([("pixel", "i8"), ("facet", "i8"), ("low", "f8"), ("high", "f8"), ("sure", "?")])
+# The interval is of the facets' depth key. Where only one side of a facet is in doubt, `seam` is the sum of that side's
+# ends, which names it, and `hand` says on which side of it the facet lies; otherwise `hand` is 0.
+CANDIDATE = np.dtype(
+    [("pixel", "i8"), ("facet", "i8"), ("low", "f8"), ("high", "f8"), ("sure", "?"), ("seam", "c16"), ("hand", "i1")]
+)
 
 
 @dataclass(frozen=True)
@@ -47,9 +51,7 @@ def _pairs(pixels: Ints, faces: Ints) -> Ints:
 def contenders(shot: Shot, pixels: Ints, step: float, layered: bool = False) -> Contenders:
     """`step` is the driver's sub-pixel step, in pixels. With `layered`, transparent surfaces hide nothing."""
     found, face, sliver = _candidates(shot, pixels, step)
-    hides = found["sure"] & (shot.per_face("kt")[face] == 0 if layered else True)
-    hidden_from = np.full(shot.view.pixel_count, np.inf)
-    np.minimum.at(hidden_from, found["pixel"][hides], found["high"][hides])
+    hidden_from = _hidden_from(found[shot.per_face("kt")[face] == 0] if layered else found, shot.view.pixel_count)
     kept = np.flatnonzero(found["low"] <= hidden_from[found["pixel"]])
     kept = kept[np.lexsort((found["low"][kept], found["pixel"][kept]))]
     found, face = found[kept], face[kept]
@@ -60,6 +62,17 @@ def contenders(shot: Shot, pixels: Ints, step: float, layered: bool = False) -> 
     open_sky = pixels[hidden_from[pixels] == np.inf]
     face = np.concatenate([face, np.full(len(open_sky), -1)])
     return Contenders(np.concatenate([found["pixel"], open_sky]), face, np.append(sliver, False)[face], doubtful)
+
+
+def _hidden_from(found: Any, pixel_count: int) -> Floats:
+    """For each pixel, the key beyond which nothing can be seen."""
+    limits = np.full(pixel_count, np.inf)
+    np.minimum.at(limits, found["pixel"][found["sure"]], found["high"][found["sure"]])
+    halves = np.sort(found[found["hand"] != 0], order=["pixel", "seam", "hand"])
+    a, b = halves[:-1], halves[1:]
+    joined = (a["pixel"] == b["pixel"]) & (a["seam"] == b["seam"]) & (a["hand"] != b["hand"])
+    np.minimum.at(limits, a["pixel"][joined], np.maximum(a["high"], b["high"])[joined])
+    return limits
 
 
 def _candidates(shot: Shot, pixels: Ints, step: float) -> tuple[Any, Ints, Bools]:
@@ -95,7 +108,9 @@ def _candidates(shot: Shot, pixels: Ints, step: float) -> tuple[Any, Ints, Bools
         found["low"] -= resolution
         found["high"] += resolution
         limit = view.key(shot.sweep) if method == "octree" and shot.settings.progress < 1 else np.inf
-        found["sure"] &= (found["low"] > view.key(view.near + near_doubt)) & (found["high"] < limit)
+        in_range = (found["low"] > view.key(view.near + near_doubt)) & (found["high"] < limit)
+        found["sure"] &= in_range
+        found["hand"] *= in_range
         found = found[found["low"] <= limit]
     return found, facets.face[found["facet"]], sliver
 
@@ -149,13 +164,17 @@ def _gather(corners: Floats, steps: Floats, drift: Floats, perspective: bool, wa
                 here = key[far] + key_x * (column + 0.5 - x[far]) + key_y * (row + 0.5 - y[far])
                 here = min(max(here, least), most) if math.isfinite(here) else most
                 slack = min(steps[i] + drift[i] * (-here if perspective else 1.0), room)
-                inside = _distance_inside(x, y, area, column + 0.5, row + 0.5)
+                inside, side, next_inside = _distance_inside(x, y, area, column + 0.5, row + 0.5)
                 if inside > -slack:
                     if count < len(found):
                         spread = slack * math.hypot(key_x, key_y) if area != 0 else np.inf
                         entry = found[count]
                         entry["pixel"], entry["facet"], entry["sure"] = row * width + column, i, inside > slack
                         entry["low"], entry["high"] = max(here - spread, least), min(here + spread, most)
+                        a, b = side, (side + 1) % 3
+                        entry["seam"], entry["hand"] = complex(x[a] + x[b], y[a] + y[b]), 0
+                        if inside <= slack < next_inside:
+                            entry["hand"] = 1 if (area > 0) == ((x[a], y[a]) < (x[b], y[b])) else -1
                     count += 1
     return count
 
@@ -166,11 +185,14 @@ def _centres_between(low: float, high: float, count: int) -> range:
 
 
 @jit
-def _distance_inside(x: Floats, y: Floats, area: float, px: float, py: float) -> float:
-    """To the nearest side, in pixels: negative outside."""
-    least = np.inf
+def _distance_inside(x: Floats, y: Floats, area: float, px: float, py: float) -> tuple[float, int, float]:
+    """To the nearest side, in pixels and negative outside; which side that is; and to the next nearest."""
+    least, side, second = np.inf, 0, np.inf
     for a in range(3):
         dx, dy = x[(a + 1) % 3] - x[a], y[(a + 1) % 3] - y[a]
         if dx != 0 or dy != 0:
-            least = min(least, math.copysign(1.0, area) * (dx * (py - y[a]) - dy * (px - x[a])) / math.hypot(dx, dy))
-    return least if least < np.inf else -np.inf
+            inside = math.copysign(1.0, area) * (dx * (py - y[a]) - dy * (px - x[a])) / math.hypot(dx, dy)
+            second = min(second, max(least, inside))
+            if inside < least:
+                least, side = inside, a
+    return least if least < np.inf else -np.inf, side, second

@@ -37,22 +37,22 @@ class Overlay:
             for line in self._doubled(in_view(ends, self._view, 1)).reshape(-1, 4).tolist():
                 draw.line(line, 255, 2)
 
-    def sheet(self, ring: Floats, color: Color, strength: float) -> None:
-        """A polygon in world space that is wholly in view, as tinted glass with a rim."""
-        with self._stencil(color, strength / 5) as draw:
+    def sheet(self, ring: Floats, color: Color, where: Bools) -> None:
+        """A polygon in world space that is wholly in view: tinted glass at these pixels, and a rim all round."""
+        with self._stencil(color, 0.13, where) as draw:
             draw.polygon(self._doubled(ring).ravel().tolist(), 255)
-        self.lines(np.stack([ring, np.roll(ring, -1, axis=0)], axis=1), color, strength)
+        self.lines(np.stack([ring, np.roll(ring, -1, axis=0)], axis=1), color, 0.8)
 
     def _doubled(self, points: Floats) -> Floats:
         screen = self._view.project(points)
         return 2 * screen[..., :2] / screen[..., 2:3]
 
     @contextmanager
-    def _stencil(self, color: Color, strength: float) -> Iterator[ImageDraw.ImageDraw]:
+    def _stencil(self, color: Color, strength: float, where: Bools | bool = True) -> Iterator[ImageDraw.ImageDraw]:
         """What is drawn in it, at twice the size so that it comes out smooth, is painted."""
         mask = Image.new("L", (2 * self._view.size[0], 2 * self._view.size[1]))
         yield ImageDraw.Draw(mask)
-        cover = np.asarray(mask.reduce(2))
+        cover = np.asarray(mask.reduce(2)) * where
         self.paint(cover > 0, color, cover[cover > 0] / 255 * strength)
 
     def legend(self, text: str, scale: tuple[str, str] | None = None, ramp: Bytes | None = None) -> None:

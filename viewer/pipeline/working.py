@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from viewer.core.arrays import Bytes, Floats, Ints, unit
+from viewer.core.arrays import Bools, Bytes, Floats, Ints, unit
 from viewer.core.monitor import SILENT
 from viewer.pipeline.overlay import Overlay
 from viewer.scene.shot import Picture, Shot
@@ -87,8 +87,19 @@ def _bsp_planes(overlay: Overlay, shot: Shot, picture: Picture) -> None:
             [[below, side]] = np.argwhere(children == below)
             walls.append(nodes[below]["plane"][None] * (1 - 2 * side))
         if len(ring := clip(_square_in(nodes[node]["plane"], 8 * bounds.radius), np.vstack(walls))):
-            overlay.sheet(ring[:, :3] + origin, GREEN, 0.9)
+            overlay.sheet(ring[:, :3] + origin, GREEN, _in_front(nodes[node]["plane"], shot, picture))
     overlay.legend("green: planes;  cyan: splits;  painted", ("first", "last"))
+
+
+def _in_front(plane: Floats, shot: Shot, picture: Picture) -> Bools:
+    """The pixels at which a plane of the tree is nearer than the surface: the ray ends on its other side."""
+    view, depth = shot.view, np.minimum(np.asarray(picture.depth), shot.view.far) - shot.view.near
+    pixels = np.dstack(
+        [*np.meshgrid(np.arange(view.size[0]) + 0.5, np.arange(view.size[1]) + 0.5), np.ones_like(depth)]
+    )
+    climb, start = (pixels @ (matrix @ plane[:3]) for matrix in view.rays())
+    start += (view.eye - shot.geometry.origin) @ plane[:3] + plane[3]
+    return start * (start + 0.999 * depth * climb) < 0
 
 
 def _square_in(plane: Floats, half_side: float) -> Floats:
