@@ -23,10 +23,8 @@ class Casting(NamedTuple):
     @staticmethod
     def of(shot: Shot) -> "Casting":
         view, geometry = shot.view, shot.geometry
-        directions, starts = view.rays()
-        starts[2] += view.eye - geometry.origin
-        bias = float(view.bias[0]), float(view.bias[0] * view.near + view.bias[1])
-        return Casting(directions, starts, geometry.corners() - geometry.origin, shot.two_sided, bias)
+        directions, starts = view.rays(geometry.origin)
+        return Casting(directions, starts, geometry.corners() - geometry.origin, shot.two_sided, view.bias_beyond_near)
 
 
 @jit

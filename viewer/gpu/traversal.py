@@ -15,8 +15,7 @@ PIXELS_AT_ONCE = 1 << 18  # keeps each draw short, for the driver's watchdog and
 def traverse(canvas: Canvas, shader: str, uniforms: Uniforms) -> Any:
     """Fills `targets.faces`, and returns every pixel's last state."""
     view, geometry = canvas.shot.view, canvas.shot.geometry
-    directions, starts = view.rays()
-    starts[2] += view.eye - geometry.origin
+    directions, starts = view.rays(geometry.origin)
     from_middle = np.array([[1, 0, 0], [0, 1, 0], [*np.divide(view.size, 2), 1]])
     rays = {"u_ray_starts": from_middle @ starts / geometry.bounds.radius, "u_ray_directions": from_middle @ directions}
     rays["u_ray_down"] = -view.axes[1]

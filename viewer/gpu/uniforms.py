@@ -21,9 +21,8 @@ def to_scene_space(points: Floats, geometry: Geometry) -> Floats:
 
 def projection(view: View, geometry: Geometry) -> Floats:
     """(4, 4) rows, from scene space to (X, Y, W, depth). Pixels count from the middle of the picture."""
-    scale, matrix = geometry.bounds.radius, view.projection
+    scale, matrix = geometry.bounds.radius, view.projection_from(geometry.origin)
     matrix[:2] -= np.outer(np.divide(view.size, 2), matrix[2])
-    matrix[:, 3] += matrix[:, :3] @ (geometry.origin - view.eye)
     matrix[:, :3] *= scale
     return matrix / (scale if view.perspective else np.array([[1], [1], [1], [scale]]))
 
@@ -37,7 +36,7 @@ def camera_uniforms(shot: Shot) -> dict[str, Any]:
         "u_near": view.near / scale,
         "u_range": (view.far - view.near) / scale,
         "u_beyond": matrix[3] - (0, 0, 0, view.near / scale),
-        "u_back_bias": (view.bias[0], (view.bias[0] * view.near + view.bias[1]) / scale),
+        "u_back_bias": np.divide(view.bias_beyond_near, (1, scale)),
     }
 
 

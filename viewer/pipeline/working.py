@@ -97,8 +97,8 @@ def _in_front(plane: Floats, shot: Shot, picture: Picture) -> Bools:
     pixels = np.dstack(
         [*np.meshgrid(np.arange(view.size[0]) + 0.5, np.arange(view.size[1]) + 0.5), np.ones_like(depth)]
     )
-    climb, start = (pixels @ (matrix @ plane[:3]) for matrix in view.rays())
-    start += (view.eye - shot.geometry.origin) @ plane[:3] + plane[3]
+    climb, start = (pixels @ (matrix @ plane[:3]) for matrix in view.rays(shot.geometry.origin))
+    start += plane[3]
     return start * (start + 0.999 * depth * climb) < 0
 
 

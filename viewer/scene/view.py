@@ -49,6 +49,15 @@ class View:
     def pixel_count(self) -> int:
         return self.size[0] * self.size[1]
 
+    @property
+    def bias_beyond_near(self) -> tuple[float, float]:
+        """`bias`, for distances that count from the near plane."""
+        return float(self.bias[0]), float(self.bias[0] * self.near + self.bias[1])
+
+    def centred(self) -> "View":
+        """With no sample offset."""
+        return replace(self, offset=(0.0, 0.0))
+
     def shifted(self, offset: tuple[float, float]) -> "View":
         """The view whose pixel centres see what this one sees at `offset` from them."""
         return replace(self, offset=(self.offset[0] + offset[0], self.offset[1] + offset[1]))
@@ -61,6 +70,12 @@ class View:
         centre_x, centre_y = self.size[0] / 2 - self.offset[0], self.size[1] / 2 - self.offset[1]
         return np.stack([centre_x * w + self.focal * right, centre_y * w - self.focal * up, w, forward])
 
+    def projection_from(self, origin: Floats) -> Floats:
+        """The same for (p - origin, 1)."""
+        matrix = self.projection
+        matrix[:, 3] += matrix[:, :3] @ (origin - self.eye)
+        return matrix
+
     def project(self, points: Floats) -> Floats:
         """(..., 3) world points to (..., 4) screen points: X, Y, W, depth."""
         matrix = self.projection
@@ -70,17 +85,18 @@ class View:
         across = np.array([x + self.offset[0] - self.size[0] / 2, self.size[1] / 2 - y - self.offset[1]])
         return self.eye + np.array([*across * self.pixel_size(depth), depth]) @ self.axes
 
-    def rays(self) -> tuple[Floats, Floats]:
+    def rays(self, origin: Floats) -> tuple[Floats, Floats]:
         """Two (3, 3) matrices that take (x, y, 1), in pixels, to a ray's direction and to its start.
 
-        The start is on the near plane, relative to the eye. One unit along the direction is one unit of depth.
+        The start is on the near plane, and counts from `origin`. One unit along the direction is one unit of depth.
         """
         right, up, forward = self.axes / [[self.focal], [self.focal], [1]]
         x, y = np.subtract(self.offset, np.divide(self.size, 2))
         across, ahead = np.stack([right, -up, x * right - y * up]), np.outer([0, 0, 1], forward)
-        if self.perspective:
-            return across + ahead, (across + ahead) * self.near
-        return ahead, across + ahead * self.near
+        directions = across + ahead if self.perspective else ahead
+        starts = directions * self.near if self.perspective else across + ahead * self.near
+        starts[2] += self.eye - origin
+        return directions, starts
 
     def key(self, depth: Any) -> Any:
         """A measure that grows with depth, and is linear across a plane's picture."""

@@ -58,8 +58,7 @@ def pieces(shot: Shot, monitor: Monitor) -> Pieces:
 
 def frustum_of(shot: Shot) -> tuple[Floats, Floats]:
     """In the tree's coordinates: the five planes around what is in view, and the projection to (X, Y, W)."""
-    view, projection = shot.view, shot.view.projection
-    projection[:, 3] += projection[:, :3] @ (shot.geometry.origin - view.eye)
+    view, projection = shot.view, shot.view.projection_from(shot.geometry.origin)
     return np.vstack([projection[3] - (0, 0, 0, view.near), borders(view.size) @ projection[:3]]), projection[:3]
 
 

@@ -14,6 +14,6 @@ def painting_order(shot: Shot, monitor: Monitor = SILENT) -> Pieces:
     """As far as `progress` goes. A sample's offset only slides the picture, so one order serves them all."""
     key = shot.settings.visibility, shot.settings.split
     if key not in shot.memo:
-        shot.memo[key] = ORDERS[key[0]](replace(shot, view=replace(shot.view, offset=(0.0, 0.0))), monitor)
+        shot.memo[key] = ORDERS[key[0]](replace(shot, view=shot.view.centred()), monitor)
     pieces: Pieces = shot.memo[key]
     return pieces.first(shot.done(len(pieces)))

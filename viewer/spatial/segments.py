@@ -32,9 +32,7 @@ def segments_of(shot: Shot) -> Segments:
     if "horizon" not in shot.memo:
         from viewer.spatial.horizon import above_the_horizon
 
-        shot.memo["horizon"] = Segments(
-            above_the_horizon(curves.ends, key[0], shot.view.shifted((-shot.view.offset[0], -shot.view.offset[1])))
-        )
+        shot.memo["horizon"] = Segments(above_the_horizon(curves.ends, key[0], shot.view.centred()))
     return shot.memo["horizon"]
 
 
